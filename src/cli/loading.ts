@@ -1,0 +1,28 @@
+// Loads declarations for a person at a terminal.
+import { type Diagnostic, render } from '../declarations/diagnostics.js';
+import type { Loaded } from '../declarations/load.js';
+import { SetupError } from '../model/errors.js';
+import type { Limits } from '../model/limits.js';
+import type { RoutineTable } from '../model/table.js';
+import { count } from '../model/wording.js';
+import type { Host } from '../pool/child.js';
+import { createHost } from '../service/service.js';
+
+/** What routines print goes to standard error, which keeps standard output for the command's answer. */
+export function terminalHost(limits: Limits): Host {
+  return createHost(limits, (event) => {
+    if (event.type === 'output') console.error(event.line);
+  });
+}
+
+export function printDiagnostics(diagnostics: Diagnostic[]): void {
+  for (const diagnostic of diagnostics) console.error(render(diagnostic));
+}
+
+/** Prints the diagnostics and gives up if there is an error. */
+export function requireTable({ table, diagnostics }: Loaded): RoutineTable {
+  if (table) return table;
+  printDiagnostics(diagnostics);
+  const errors = diagnostics.filter(({ severity }) => severity === 'error');
+  throw new SetupError(`the declarations have ${count(errors.length, 'error')}`);
+}

@@ -1,0 +1,178 @@
+// Parses the forms of one file into blocks.
+import { didYouMean } from '../model/wording.js';
+import { readClauses } from './clauses.js';
+import { attempt, Cursor, Malformed } from './cursor.js';
+import type { Diagnostics, Place, Source } from './diagnostics.js';
+import { keyword, type List, type Node, readForms, showNode, type Token } from './read.js';
+import { type Declaration, parseDeclaration, ROUTINE_CLAUSES } from './routine.js';
+
+export interface LibraryForm {
+  /** A string for a library that no file declares. */
+  place: Place | string;
+  /** Alternatives: the first that loads is used. */
+  names: string[];
+  optional: boolean;
+  global: boolean;
+  deep: boolean;
+  slack: boolean;
+}
+
+export interface Block {
+  kind: BlockKind;
+  name: string;
+  place: Place;
+  uses: Token[];
+  libraries: LibraryForm[];
+  initializers: Token[];
+  routines: Declaration[];
+  /** The function that an entry block compiles to. */
+  entry?: Declaration;
+}
+
+const SCOPE_CLAUSES = ['USES', 'ACTIVATES', 'STRATEGY'];
+const BLOCK_CLAUSES = {
+  'DECLARATION-BLOCK': [],
+  'RULE-BLOCK': SCOPE_CLAUSES,
+  'ENTRY-BLOCK': ['ACCEPTS', 'RETURNS', ...SCOPE_CLAUSES, 'DOC', 'TIMEOUT', 'REQUIRES', 'ENSURES'],
+};
+type BlockKind = keyof typeof BLOCK_CLAUSES;
+
+const MEMBER_FORMS = ['EXTERNAL-ROUTINE', 'LIBRARY', 'ON-LOAD'];
+const RULE_FORMS = [
+  ...['OBJECT-CLASS', 'RULE', 'P', 'CATCH', 'RULE-GROUP', 'END-GROUP', 'METHOD', 'GENERIC-METHOD'],
+  ...['STARTUP', 'ON-ENTRY', 'ON-EVERY', 'ON-EMPTY', 'ON-EXIT'],
+];
+const KNOWN_FORMS = [...MEMBER_FORMS, ...Object.keys(BLOCK_CLAUSES), 'END-BLOCK', ...RULE_FORMS];
+const LIBRARY_OPTIONS = ['OPTIONAL', 'GLOBAL', 'DEEP', 'SLACK'];
+
+function parseLibrary(form: Cursor): LibraryForm {
+  const names: string[] = [];
+  const options = new Set<string>();
+  for (const node of form.rest()) {
+    if (node.type === 'quoted' && node.text !== '') names.push(node.text);
+    else if (LIBRARY_OPTIONS.includes(keyword(node))) options.add(keyword(node));
+    else {
+      const hint = didYouMean(keyword(node), LIBRARY_OPTIONS) ?? 'a name is quoted, as in |libm.so.6|';
+      throw new Malformed(node, `${showNode(node)} is neither the name of a library nor an option`, hint);
+    }
+  }
+  if (names.length === 0) throw new Malformed(form.list, 'LIBRARY needs a name', 'write (LIBRARY |./libmine.so|)');
+  const [optional, global, deep, slack] = LIBRARY_OPTIONS.map((option) => options.has(option));
+  return { place: form.list, names, optional: optional!, global: global!, deep: deep!, slack: slack! };
+}
+
+function unknownForm(node: Node): Malformed {
+  if (keyword(node) === ')') return new Malformed(node, 'this ) closes no list', 'remove it');
+  if (node.type !== 'list') {
+    return new Malformed(node, `${showNode(node)} stands outside any form`, 'a comment starts with ;');
+  }
+  const word = keyword(node.items[0]);
+  const isClause = [...ROUTINE_CLAUSES, ...SCOPE_CLAUSES].includes(word);
+  const hint = isClause ? 'it is a clause: does the form before it close too early?' : didYouMean(word, KNOWN_FORMS);
+  return new Malformed(
+    node,
+    `${showNode(node)} is not a known form`,
+    hint ?? 'a routine starts (EXTERNAL-ROUTINE name',
+  );
+}
+
+class FileParser {
+  readonly blocks: Block[] = [];
+  private open?: Block;
+
+  constructor(private readonly diagnostics: Diagnostics) {}
+
+  parse(node: Node): void {
+    const word = node.type === 'list' ? keyword(node.items[0]) : '';
+    if (node.type !== 'list' || !KNOWN_FORMS.includes(word)) throw unknownForm(node);
+    if (word in BLOCK_CLAUSES) this.openBlock(node, word as BlockKind);
+    else if (word === 'END-BLOCK') this.endBlock(new Cursor(node));
+    else if (MEMBER_FORMS.includes(word) && !node.damaged) this.addMember(word, new Cursor(node));
+  }
+
+  warnOfOpenBlock(): void {
+    if (!this.open) return;
+    const { place, name } = this.open;
+    this.diagnostics.warning(place, `block ${name} has no END-BLOCK`, `add (END-BLOCK ${name}) after its last form`);
+  }
+
+  private takeName(form: Cursor, what: string): Token {
+    const name = form.takeName(`the name of the ${what}`);
+    if (/[./]/.test(name.text)) {
+      const hint = what === 'routine' ? 'give it a plain name, and the link name in (ALIAS-FOR |...|)' : undefined;
+      this.diagnostics.error(name, `the name ${showNode(name)} cannot contain . or /`, hint);
+    }
+    return name;
+  }
+
+  private openBlock(list: List, kind: BlockKind): void {
+    this.warnOfOpenBlock();
+    // It opens even if its header is wrong, so that its members are checked rather than called strays.
+    const block: Block = { kind, name: '', place: list, uses: [], libraries: [], initializers: [], routines: [] };
+    this.open = block;
+    const form = new Cursor(list);
+    const name = this.takeName(form, 'block');
+    block.name = name.text.toLowerCase();
+    this.blocks.push(block);
+    if (block.name === 'rpc') this.diagnostics.error(name, 'no block can be named rpc: JSON-RPC reserves such methods');
+    if (list.damaged) return;
+    const clauses = readClauses(form, BLOCK_CLAUSES[kind], this.diagnostics);
+    if (kind === 'ENTRY-BLOCK') block.entry = parseDeclaration(list, name, clauses, this.diagnostics);
+    for (const uses = clauses.get('USES'); uses && !uses.done;) block.uses.push(uses.takeName('the name of a block'));
+  }
+
+  private endBlock(form: Cursor): void {
+    const { open } = this;
+    this.open = undefined;
+    if (form.list.damaged) return;
+    const name = form.done ? undefined : form.takeName('the name of the block');
+    form.finish();
+    if (!open) this.diagnostics.warning(form.list, 'no block is open here', 'remove this END-BLOCK');
+    else if (name && name.text.toLowerCase() !== open.name) {
+      this.diagnostics.warning(
+        name,
+        `this ends block ${open.name}, not ${showNode(name)}`,
+        `write (END-BLOCK ${open.name})`,
+      );
+    }
+  }
+
+  private addMember(word: string, form: Cursor): void {
+    const { open, diagnostics } = this;
+    if (!open) {
+      throw new Malformed(
+        form.list,
+        `${word} stands outside a block`,
+        'put it between (DECLARATION-BLOCK name) and (END-BLOCK)',
+      );
+    }
+    if (word === 'LIBRARY') open.libraries.push(parseLibrary(form));
+    else if (word === 'ON-LOAD') {
+      open.initializers.push(form.takeName('the name of a function'));
+      form.finish('give each function an ON-LOAD of its own');
+    } else {
+      const errorsBefore = diagnostics.errorCount;
+      const name = this.takeName(form, 'routine');
+      const declaration = parseDeclaration(
+        form.list,
+        name,
+        readClauses(form, ROUTINE_CLAUSES, diagnostics),
+        diagnostics,
+      );
+      if (declaration && diagnostics.errorCount === errorsBefore) open.routines.push(declaration);
+    }
+  }
+}
+
+export function parseBlocks(source: Source, diagnostics: Diagnostics): Block[] {
+  const parser = new FileParser(diagnostics);
+  let strayLineEnd = -1;
+  for (const node of readForms(source, diagnostics)) {
+    // A line of prose is one mistake, not one for each word.
+    if (node.type !== 'list' && node.offset < strayLineEnd) continue;
+    if (node.type !== 'list') strayLineEnd = source.text.indexOf('\n', node.offset) + 1 || Infinity;
+    attempt(diagnostics, () => parser.parse(node));
+  }
+  parser.warnOfOpenBlock();
+  return parser.blocks;
+}

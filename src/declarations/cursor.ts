@@ -1,0 +1,76 @@
+// Walks the items of a list, and gives up on the list at the first thing that makes no sense.
+import { InputError } from '../model/errors.js';
+import type { Diagnostics, Place } from './diagnostics.js';
+import { keyword, type List, type Node, showNode, type Token } from './read.js';
+
+export class Malformed extends InputError {
+  constructor(
+    readonly place: Place,
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Runs `parse`, and turns its giving up into a diagnostic, so that the next form is still read. */
+export function attempt<T>(diagnostics: Diagnostics, parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof Malformed)) throw error;
+    diagnostics.error(error.place, error.message, error.hint);
+    return undefined;
+  }
+}
+
+export class Cursor {
+  /** Starts after the list's keyword, unless told otherwise. */
+  constructor(
+    readonly list: List,
+    private position = 1,
+  ) {}
+
+  get done(): boolean {
+    return this.position >= this.list.items.length;
+  }
+
+  peek(): Node | undefined {
+    return this.list.items[this.position];
+  }
+
+  /** Takes the next item, which must be there. */
+  take(wanted: string): Node {
+    const node = this.list.items[this.position++];
+    if (node) return node;
+    throw new Malformed(this.list.items.at(-1) ?? this.list, `${wanted} must follow here`);
+  }
+
+  takeToken(wanted: string, ...types: Token['type'][]): Token {
+    const node = this.take(wanted);
+    if (node.type !== 'list' && types.includes(node.type)) return node;
+    throw new Malformed(node, `expected ${wanted}, but found ${showNode(node)}`);
+  }
+
+  takeName(wanted: string): Token {
+    const name = this.takeToken(wanted, 'symbol', 'quoted');
+    if (name.text === '') throw new Malformed(name, `${wanted} cannot be empty`);
+    return name;
+  }
+
+  /** Takes the next item if it is one of these keywords. */
+  accept(...keywords: string[]): Node | undefined {
+    return keywords.includes(keyword(this.peek())) ? this.take('') : undefined;
+  }
+
+  rest(): Node[] {
+    const rest = this.list.items.slice(this.position);
+    this.position = this.list.items.length;
+    return rest;
+  }
+
+  finish(hint?: string): void {
+    const extra = this.peek();
+    if (extra) throw new Malformed(extra, `${showNode(extra)} is one too many in ${showNode(this.list)}`, hint);
+  }
+}

@@ -1,0 +1,144 @@
+// Opens the libraries that the blocks and the command line name.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Library, Linker, LinkProblem } from '../model/linker.js';
+import { listOf } from '../model/wording.js';
+import type { Block, LibraryForm } from './blocks.js';
+import type { Diagnostics } from './diagnostics.js';
+
+export interface OpenLibrary {
+  /** Its position among the libraries that a worker opens. */
+  index: number;
+  name: string;
+  slack: boolean;
+}
+
+/** Where a block's functions are looked up. */
+export interface SearchPath {
+  routines: OpenLibrary[];
+  entry: OpenLibrary[];
+}
+
+const SYSTEM_LIBRARIES = ['libm.so.6', 'libc.so.6'];
+
+const DEBIAN_PACKAGES: [RegExp, string][] = [
+  [/^libblas\.so/, 'libblas3'],
+  [/^liblapack\.so/, 'liblapack3'],
+  [/^libgsl\.so/, 'libgsl27 (libgsl28 from Debian 13)'],
+];
+
+function plainForm(place: string, name: string): LibraryForm {
+  return { place, names: [name], optional: false, global: false, deep: false, slack: false };
+}
+
+function resolve(name: string, { place }: LibraryForm): string {
+  if (typeof place === 'string') return name.includes('/') ? path.resolve(name) : name;
+  if (!name.includes('/')) return name;
+  const [beside, besideTarget] = [place.source.file, fs.realpathSync(place.source.file)].map((file) =>
+    path.resolve(path.dirname(file), name),
+  );
+  // A declaration file that is a link may keep its library beside either end.
+  return fs.existsSync(beside!) || !fs.existsSync(besideTarget!) ? beside! : besideTarget!;
+}
+
+function hintFor(form: LibraryForm, { reason }: LinkProblem): string | undefined {
+  const [name = ''] = form.names;
+  const debian = DEBIAN_PACKAGES.find(([pattern]) => form.names.some((each) => pattern.test(each)));
+  if (debian) return `install it with Debian's package ${debian[1]}`;
+  if (reason.includes('undefined symbol'))
+    return 'link it with the library that has the symbol, or declare that one GLOBAL';
+  if (!reason.includes('No such file')) return undefined;
+  if (typeof form.place === 'string') return undefined;
+  return name.includes('/')
+    ? 'a name with a / is relative to this file'
+    : `for a library beside this file, write |./${name}|`;
+}
+
+export class Libraries {
+  /** In the order in which a worker must open them. */
+  readonly opened: Library[] = [];
+  private readonly outcomes = new Map<LibraryForm, OpenLibrary | LinkProblem>();
+  private readonly attempts = new Map<string, number | LinkProblem>();
+  private readonly given: LibraryForm[];
+  private readonly system = SYSTEM_LIBRARIES.map((name) => plainForm('the system', name));
+
+  constructor(
+    private readonly linker: Linker,
+    givenFiles: string[],
+  ) {
+    this.given = givenFiles.map((file) => plainForm('--library', fs.existsSync(file) ? path.resolve(file) : file));
+  }
+
+  async openAll(blocks: Block[], diagnostics: Diagnostics): Promise<void> {
+    const forms = [...this.system, ...this.given, ...blocks.flatMap((block) => block.libraries)];
+    // GLOBAL libraries go first, and again while that helps, so that the order of files does not matter.
+    for (let waiting = forms.filter((form) => form.global), before = Infinity; waiting.length < before;) {
+      before = waiting.length;
+      for (const [key, outcome] of this.attempts)
+        if (typeof outcome !== 'number' && !outcome.fatal) this.attempts.delete(key);
+      for (const form of waiting) await this.open(form);
+      waiting = waiting.filter((form) => !this.openOf(form));
+    }
+    // DEEP takes effect only when a file is first opened.
+    for (const form of forms.filter((each) => !each.global).sort((a, b) => Number(b.deep) - Number(a.deep))) {
+      await this.open(form);
+    }
+    this.report(forms, blocks, diagnostics);
+  }
+
+  /** Gives nothing if one of the block's libraries is missing, which has been reported. */
+  searchPath(block: Block): SearchPath | undefined {
+    const forms = block.libraries.length > 0 ? block.libraries : [...this.given, ...this.system];
+    const usable = (list: LibraryForm[]): OpenLibrary[] => list.flatMap((form) => this.openOf(form) ?? []);
+    const routines = usable(forms);
+    return routines.length < forms.length
+      ? undefined
+      : { routines, entry: usable([...block.libraries, ...this.given]) };
+  }
+
+  private openOf(form: LibraryForm): OpenLibrary | undefined {
+    const outcome = this.outcomes.get(form);
+    return outcome && 'index' in outcome ? outcome : undefined;
+  }
+
+  private async open(form: LibraryForm): Promise<void> {
+    const reasons: string[] = [];
+    let fatal = false;
+    for (const name of form.names) {
+      const library: Library = { file: resolve(name, form), global: form.global, deep: form.deep };
+      const key = JSON.stringify(library);
+      const outcome = this.attempts.get(key) ?? (await this.linker.open(library));
+      this.attempts.set(key, outcome);
+      if (typeof outcome === 'number') {
+        this.opened[outcome] = library;
+        this.outcomes.set(form, { index: outcome, name, slack: form.slack });
+        return;
+      }
+      reasons.push(outcome.reason);
+      if ((fatal = outcome.fatal)) break;
+    }
+    const telling = reasons.findLast((reason) => !reason.includes('No such file')) ?? reasons[0]!;
+    this.outcomes.set(form, { reason: telling, fatal });
+  }
+
+  private report(forms: LibraryForm[], blocks: Block[], diagnostics: Diagnostics): void {
+    const excused = new Set<string>();
+    for (const form of forms) {
+      const problem = this.outcomes.get(form)!;
+      if ('index' in problem) continue;
+      const names = listOf(form.names, 'or');
+      const message = `cannot load ${names}: ${problem.reason}`;
+      if (!form.optional || problem.fatal) diagnostics.error(form.place, message, hintFor(form, problem));
+      else if (!excused.has(names)) {
+        excused.add(names);
+        const idle = blocks.filter((block) => block.libraries.some((each) => listOf(each.names, 'or') === names));
+        const consequence = `${listOf(idle.map((block) => block.name))} ${idle.length === 1 ? 'serves' : 'serve'} nothing`;
+        diagnostics.warning(
+          form.place,
+          `${message}; without this OPTIONAL library, ${consequence}`,
+          hintFor(form, problem),
+        );
+      }
+    }
+  }
+}

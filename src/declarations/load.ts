@@ -1,0 +1,55 @@
+// From paths to a routine table: read, parse, bind, scope.
+import type { Linker } from '../model/linker.js';
+import type { Routine } from '../model/routine.js';
+import { RoutineTable } from '../model/table.js';
+import { bind, type Bound, runInitializers } from './bind.js';
+import { parseBlocks } from './blocks.js';
+import { type Diagnostic, Diagnostics } from './diagnostics.js';
+import { readSources } from './files.js';
+import { Libraries } from './libraries.js';
+import { distinctBlocks, fullName, resolveNames } from './scope.js';
+
+export interface Inputs {
+  paths: string[];
+  /** From `--library`. */
+  libraries: string[];
+}
+
+export interface Loaded {
+  /** Absent if there is an error. */
+  table?: RoutineTable;
+  diagnostics: Diagnostic[];
+}
+
+function toRoutine(bound: Bound, id: number): Routine {
+  const { declaration, block, target, freesWith, entryBlock } = bound;
+  return {
+    ...declaration.signature,
+    id,
+    name: fullName(bound),
+    block: block.name,
+    bareName: declaration.name,
+    description: declaration.description,
+    declaration: declaration.text,
+    entryBlock,
+    link: target.link,
+    freesWith: freesWith?.link,
+    slack: target.library.slack,
+  };
+}
+
+export async function loadDeclarations(inputs: Inputs, linker: Linker): Promise<Loaded> {
+  const diagnostics = new Diagnostics();
+  const parsed = readSources(inputs.paths, diagnostics).flatMap((source) => parseBlocks(source, diagnostics));
+  const blocks = distinctBlocks(parsed, diagnostics);
+  const libraries = new Libraries(linker, inputs.libraries);
+  await libraries.openAll(blocks, diagnostics);
+  const initializers = await runInitializers(blocks, libraries, linker, diagnostics);
+  const { served, meanings } = resolveNames(blocks, await bind(blocks, libraries, linker, diagnostics), diagnostics);
+  if (diagnostics.errorCount > 0) return { diagnostics: diagnostics.list() };
+
+  const routines = new Map(served.map((bound, id) => [bound, toRoutine(bound, id)]));
+  const names = new Map([...meanings].map(([name, bound]) => [name, bound.map((each) => routines.get(each)!)]));
+  const program = { libraries: libraries.opened, initializers, routines: [...routines.values()] };
+  return { table: new RoutineTable(program, names), diagnostics: diagnostics.list() };
+}

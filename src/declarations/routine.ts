@@ -1,0 +1,140 @@
+// Parses the clauses of an EXTERNAL-ROUTINE or an entry block into a declaration.
+import { isArgument, isOutput, type Signature, usesFamily } from '../model/routine.js';
+import type { Clauses } from './clauses.js';
+import { attempt, type Cursor, Malformed } from './cursor.js';
+import type { Diagnostics, Place } from './diagnostics.js';
+import { parameterIndex, parseConditions, type Scope } from './expressions.js';
+import { parseAccepts, parseReturns } from './parameters.js';
+import { keyword, type List, showNode, type Token } from './read.js';
+
+/** A routine that is not yet bound to a function. */
+export interface Declaration {
+  name: string;
+  place: Place;
+  text: string;
+  description: string;
+  signature: Signature;
+  linkName: Token;
+  freesWith?: Token;
+}
+
+export const ROUTINE_CLAUSES = [
+  'ALIAS-FOR',
+  'ACCEPTS',
+  'RETURNS',
+  'DOC',
+  'PURE',
+  'STATEFUL',
+  'LANGUAGE',
+  'REQUIRES',
+  'ENSURES',
+  'SETS-ERRNO',
+  'TIMEOUT',
+  'FREES-WITH',
+  'RELEASES',
+];
+
+function functionName(clause: Cursor): Token {
+  return clause.takeName('the name of a function');
+}
+
+function language(clause: Cursor): Signature['language'] {
+  const node = clause.take('C or FORTRAN');
+  const word = keyword(node).toLowerCase();
+  if (word === 'c' || word === 'fortran') return word;
+  throw new Malformed(node, `${showNode(node)} is not a language`, 'write C or FORTRAN');
+}
+
+function description(clause: Cursor): string {
+  const lines: string[] = [];
+  do lines.push(clause.takeToken('a |quoted| line', 'quoted').text);
+  while (!clause.done);
+  return lines.join('\n');
+}
+
+function timeout(clause: Cursor): number {
+  const token = clause.takeToken('a number of seconds', 'integer', 'float');
+  const seconds = Number(token.text);
+  if (seconds > 0 && Number.isFinite(seconds)) return seconds;
+  throw new Malformed(token, 'a TIMEOUT is a number of seconds above 0');
+}
+
+function releases(clause: Cursor, { parameters }: Pick<Signature, 'parameters'>, scope: Scope): number[] {
+  const indexes = new Set<number>();
+  do {
+    const variable = clause.takeToken('a <parameter>', 'variable');
+    const index = parameterIndex(variable, scope);
+    const parameter = parameters.find(({ name }) => name === scope.parameters[index]!.name);
+    if (parameter && (parameter.type !== 'POINTER' || !isArgument(parameter))) {
+      throw new Malformed(
+        variable,
+        `RELEASES needs a POINTER that the caller sends, and ${showNode(variable)} is not one`,
+      );
+    }
+    indexes.add(index);
+  } while (!clause.done);
+  return [...indexes];
+}
+
+function whyNotPure(signature: Signature): string | undefined {
+  if (signature.stateful) return 'it is STATEFUL';
+  if (usesFamily(signature, 'pointer')) return 'it has a POINTER';
+  return signature.result || signature.parameters.some(isOutput) ? undefined : 'it has no result and no output';
+}
+
+/** Gives nothing if a clause has an error. */
+export function parseDeclaration(
+  form: List,
+  name: Token,
+  clauses: Clauses,
+  diagnostics: Diagnostics,
+): Declaration | undefined {
+  const errorsBefore = diagnostics.errorCount;
+  function parse<T>(word: string, parser: (clause: Cursor) => T): T | undefined {
+    const clause = clauses.get(word);
+    if (!clause) return undefined;
+    return attempt(diagnostics, () => {
+      const parsed = parser(clause);
+      clause.finish();
+      return parsed;
+    });
+  }
+  const flag = (word: string): boolean => parse(word, () => true) ?? false;
+
+  const traits = {
+    language: parse('LANGUAGE', language) ?? 'c',
+    setsErrno: flag('SETS-ERRNO'),
+    pure: flag('PURE'),
+    stateful: flag('STATEFUL'),
+    timeout: parse('TIMEOUT', timeout),
+  };
+  const about = {
+    name: name.text.toLowerCase(),
+    place: form,
+    text: form.source.text.slice(form.offset, form.end),
+    description: parse('DOC', description) ?? '',
+    linkName: parse('ALIAS-FOR', functionName) ?? name,
+    freesWith: parse('FREES-WITH', functionName),
+  };
+  const accepts = attempt(diagnostics, () => parseAccepts(clauses.get('ACCEPTS'), traits.language, diagnostics));
+  if (!accepts) return undefined;
+  const { parameters, scope } = accepts;
+  const returns = parse('RETURNS', (clause) => parseReturns(clause, traits.language, scope, diagnostics));
+  const signature: Signature = {
+    ...traits,
+    parameters,
+    result: returns?.result,
+    requires: parse('REQUIRES', (clause) => parseConditions(clause, scope)) ?? [],
+    ensures: parse('ENSURES', (clause) => parseConditions(clause, { ...scope, result: returns?.named })) ?? [],
+    releases: parse('RELEASES', (clause) => releases(clause, accepts, scope)) ?? [],
+  };
+  if (diagnostics.errorCount > errorsBefore) return undefined;
+
+  const impurity = signature.pure ? whyNotPure(signature) : undefined;
+  if (impurity)
+    diagnostics.error(clauses.get('PURE')!.list, `${about.name} cannot be PURE: ${impurity}`, 'remove (PURE)');
+  if (about.freesWith && signature.result?.mechanism !== 'read-only') {
+    diagnostics.error(clauses.get('FREES-WITH')!.list, 'FREES-WITH needs a returned string, array or reference');
+  }
+  return diagnostics.errorCount > errorsBefore ? undefined : { ...about, signature };
+}

@@ -1,0 +1,82 @@
+// Builds the Fastify app, apart from listening.
+import { randomBytes } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import Fastify, {
+  type FastifyBaseLogger,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  type HTTPMethods,
+  LogController,
+} from 'fastify';
+import { Failure } from '../model/errors.js';
+import { timerDelay } from '../model/limits.js';
+import type { RoutineTable } from '../model/table.js';
+import { listOf } from '../model/wording.js';
+import { answerClientError } from './client-errors.js';
+import type { Door } from './door.js';
+import { openApiDocument, registerSwagger } from './openapi/document.js';
+import { sendError } from './replies.js';
+import { callRoutes } from './routes/calls.js';
+import { informationRoutes } from './routes/information.js';
+
+const METHODS: HTTPMethods[] = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'];
+const PLAIN_ID = /^[\x21-\x7e]{1,128}$/;
+
+function requestIds(): (request: IncomingMessage) => string {
+  const prefix = randomBytes(6).toString('hex');
+  let count = 0;
+  return ({ headers: { 'x-request-id': given } }) =>
+    typeof given === 'string' && PLAIN_ID.test(given) ? given : `${prefix}-${(count++).toString(36)}`;
+}
+
+function noRoute(app: FastifyInstance, request: FastifyRequest, reply: FastifyReply): never {
+  const [url = ''] = request.url.split('?');
+  const allowed = METHODS.filter((method) => app.findRoute({ method, url }) !== null);
+  if (allowed.length === 0)
+    throw new Failure('not-found', 'no route has this path', { hint: 'GET / lists the routes' });
+  reply.header('allow', allowed.join(', '));
+  throw new Failure('method-not-allowed', `this route takes ${listOf(allowed, 'or')}, not ${request.method}`);
+}
+
+export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<FastifyInstance> {
+  const requestTimeout = Math.ceil(timerDelay(door.clientTimeout));
+  const app = Fastify({
+    loggerInstance: log,
+    // Fastify's own lines hold the raw URL, and so a GET's arguments.
+    logController: new LogController({ disableRequestLogging: true }),
+    childLoggerFactory: (parent) => parent,
+    genReqId: requestIds(),
+    requestTimeout,
+    http: {
+      requestTimeout,
+      headersTimeout: requestTimeout,
+      connectionsCheckingInterval: Math.ceil(requestTimeout / 5),
+      requireHostHeader: false,
+    },
+    routerOptions: { ignoreTrailingSlash: true, maxParamLength: 16 * 1024, querystringParser: () => ({}) },
+    clientErrorHandler: answerClientError,
+    frameworkErrors: (error, _, reply) => sendError(reply, error),
+  });
+  // The routes read bodies themselves: JSON.parse would round 64-bit integers, and forget that 2.0 is a float.
+  for (const method of ['POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS'])
+    app.addHttpMethod(method, { overrideExisting: true });
+  app.server.on('checkExpectation', (request, response) => app.routing(request, response));
+  app.setErrorHandler((error, _, reply) => sendError(reply, error));
+  app.setNotFoundHandler((request, reply) => noRoute(app, request, reply));
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.header('x-request-id', request.id);
+    // The matched route decides, so no spelling of a path can pass for a public one.
+    done(door.guards.check(request.method, request.headers, () => request.routeOptions.config.isPublic === true));
+  });
+  await registerSwagger(app);
+  callRoutes(app, door);
+  informationRoutes(app, door);
+  await app.ready();
+  return app;
+}
+
+/** The OpenAPI document, with no server. No route of this app is ever called, so it needs nothing behind it. */
+export async function describeApi(table: RoutineTable): Promise<object> {
+  return openApiDocument(await buildApp({ clientTimeout: 1 } as Door), table, false);
+}

@@ -1,0 +1,34 @@
+// What the routes share: their dependencies, and the caller that a request stands for.
+import type { FastifyRequest, FastifySchema } from 'fastify';
+import type { Caller } from '../service/generation.js';
+import type { Service } from '../service/service.js';
+import type { Bodies } from './bodies.js';
+import type { Guards } from './guards.js';
+
+export interface Door {
+  service: Service;
+  guards: Guards;
+  bodies: Bodies;
+  cacheSeconds: number;
+  clientTimeout: number;
+}
+
+export interface Named {
+  Params: { name: string };
+}
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** It needs no token. */
+    isPublic?: boolean;
+    /** For OpenAPI alone. As a route's `schema`, Fastify would coerce atoms with it. */
+    doc?: FastifySchema;
+  }
+}
+
+const STRICT = /(?:^|,)\s*handling\s*=\s*"?strict"?\s*(?:[,;]|$)/i;
+
+export function callerOf({ headers, raw }: FastifyRequest): Caller {
+  const { prefer, 'routine-context': context } = headers as Record<string, string | undefined>;
+  return { context, strict: prefer !== undefined && STRICT.test(prefer), isGone: () => raw.socket.destroyed };
+}

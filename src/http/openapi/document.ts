@@ -1,0 +1,33 @@
+// The OpenAPI document. Fastify takes no routes after it listens, and a reload changes the routines, so one
+// route serves them all, and their operations are added here to those that @fastify/swagger found.
+import swagger, { type SwaggerOptions } from '@fastify/swagger';
+import type { FastifyInstance } from 'fastify';
+import { PRODUCT } from '../../model/product.js';
+import type { RoutineTable } from '../../model/table.js';
+import { SERVICE_TAG } from './fixed-routes.js';
+import { routineOperations, routinePath, SHARED_PARTS } from './operations.js';
+import { COMPONENTS } from './schemas.js';
+
+export async function registerSwagger(app: FastifyInstance): Promise<void> {
+  const options: SwaggerOptions = {
+    openapi: { openapi: '3.1.0', info: { title: PRODUCT.name, version: PRODUCT.version, description: PRODUCT.description } },
+    transform: ({ route, url }) => ({ schema: route.config?.doc ?? { hide: true }, url }),
+  };
+  await app.register(swagger, options);
+}
+
+export function openApiDocument(app: FastifyInstance, { routines }: RoutineTable, needsToken: boolean): object {
+  const base = app.swagger();
+  const blocks = [...new Set(routines.map(({ block }) => block))];
+  return {
+    ...base,
+    tags: [...blocks.map((name) => ({ name })), { name: SERVICE_TAG, description: 'The routes that every server has' }],
+    paths: { ...Object.fromEntries(routines.map((each) => [routinePath(each), routineOperations(each)])), ...base.paths },
+    components: {
+      schemas: COMPONENTS,
+      ...SHARED_PARTS,
+      ...(needsToken && { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } }),
+    },
+    ...(needsToken && { security: [{ token: [] }] }),
+  };
+}

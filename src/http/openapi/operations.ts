@@ -1,0 +1,85 @@
+// The typed operations of one routine.
+import { isArgument, isOutput, mayBeLeftOut, type Parameter, type Routine } from '../../model/routine.js';
+import { TYPES } from '../../model/types.js';
+import { anyOf, arrayOf, datumSchema, NULL, object, ref, type Schema } from './schemas.js';
+
+function json(schema: Schema): Schema {
+  return { content: { 'application/json': { schema } } };
+}
+
+export const SHARED_PARTS = {
+  parameters: {
+    Prefer: {
+      name: 'Prefer',
+      in: 'header',
+      description: 'Turns the first warning into an error.',
+      schema: { type: 'string', enum: ['handling=strict'] },
+    },
+    Context: {
+      name: 'Routine-Context',
+      in: 'header',
+      description: 'The id of an open context to run in.',
+      schema: { type: 'string', pattern: '^[A-Za-z0-9_-]{8,128}$' },
+    },
+  },
+  responses: { Error: { description: 'An error.', ...json(ref('Error')) } },
+};
+
+const HEADERS = Object.keys(SHARED_PARTS.parameters).map((name) => ({ $ref: `#/components/parameters/${name}` }));
+
+function argumentSchema(parameter: Parameter): Schema {
+  return datumSchema(parameter, 'in', parameter.optional);
+}
+
+function argumentsSchema(given: Parameter[]): Schema {
+  const required = given.filter((parameter) => !mayBeLeftOut(parameter)).map(({ name }) => name);
+  const byName = object(Object.fromEntries(given.map((each) => [each.name, argumentSchema(each)])), required);
+  const byPosition = {
+    type: 'array',
+    ...(given.length > 0 && { prefixItems: given.map(argumentSchema), items: false }),
+    minItems: given.findLastIndex((parameter) => !mayBeLeftOut(parameter)) + 1,
+    maxItems: given.length,
+  };
+  return anyOf({ title: 'By name', ...byName, additionalProperties: false }, { title: 'By position', ...byPosition });
+}
+
+function replySchema({ result, parameters, setsErrno }: Routine): Schema {
+  const outputs = parameters.filter(isOutput).map((each): [string, Schema] => [each.name, datumSchema(each, 'out', each.optional)]);
+  const mayBeNull = result?.mechanism !== 'value' && (result?.sizes.length !== 0 || TYPES[result.type].family !== 'string');
+  const always = {
+    result: result ? datumSchema(result, 'out', mayBeNull) : NULL,
+    ...(outputs.length > 0 && { out: object(Object.fromEntries(outputs)) }),
+    ...(setsErrno && { errno: { type: 'integer' } }),
+  };
+  return object({ ...always, warnings: arrayOf(ref('Warning')) }, Object.keys(always));
+}
+
+function queryParameter(parameter: Parameter): Schema {
+  const { family } = TYPES[parameter.type];
+  const common = { name: parameter.name, in: 'query', required: !mayBeLeftOut(parameter) };
+  if (parameter.sizes.length > 0 || family === 'atom') return { ...common, ...json(argumentSchema(parameter)) };
+  return { ...common, schema: { type: family === 'float' ? 'number' : family } };
+}
+
+export function routinePath(routine: Routine): string {
+  return `/call/${encodeURIComponent(routine.name)}`;
+}
+
+export function routineOperations(routine: Routine): Schema {
+  const given = routine.parameters.filter(isArgument);
+  const [summary, ...more] = routine.description.split('\n');
+  const common = {
+    tags: [routine.block],
+    ...(summary && { summary }),
+    ...(more.length > 0 && { description: more.join('\n') }),
+    responses: {
+      200: { description: 'The reply.', ...json(replySchema(routine)) },
+      default: { $ref: '#/components/responses/Error' },
+    },
+  };
+  const requestBody = { required: !given.every(mayBeLeftOut), ...json(argumentsSchema(given)) };
+  // No name holds a dot, so these ids cannot clash.
+  const post = { operationId: routine.name, ...common, parameters: HEADERS, requestBody };
+  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map(queryParameter), HEADERS[0]] };
+  return routine.pure ? { post, get } : { post };
+}

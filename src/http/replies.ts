@@ -1,0 +1,46 @@
+// Sends replies and errors, and logs each failure once. The log gets codes and names, never what a caller wrote.
+import type { FastifyReply } from 'fastify';
+import { type ErrorCode, ERRORS, Failure } from '../model/errors.js';
+import type { Routine } from '../model/routine.js';
+import { type Answer, answerOf } from '../service/call.js';
+
+export const JSON_TYPE = 'application/json; charset=utf-8';
+
+const HEADERS: Partial<Record<ErrorCode, Record<string, string>>> = {
+  unauthorized: { 'www-authenticate': 'Bearer' },
+  'not-pure': { allow: 'POST' },
+  overloaded: { 'retry-after': '1' },
+};
+
+export function logOutcome(
+  { request, log }: FastifyReply,
+  { code, ran }: Omit<Answer, 'body'>,
+  routine?: Routine,
+): void {
+  if (!code && log.level !== 'debug' && log.level !== 'trace') return;
+  const facts = {
+    requestId: request.id,
+    method: request.method,
+    route: request.routeOptions.url,
+    routine: routine?.name,
+  };
+  if (!code) return log.debug(facts, 'call succeeded');
+  const { status, summary } = ERRORS[code];
+  log[status >= 500 ? 'error' : 'warn']({ ...facts, status, code, ran }, summary);
+}
+
+export function sendAnswer(reply: FastifyReply, answer: Answer, routine?: Routine): void {
+  const { code, body } = answer;
+  if (code) reply.code(ERRORS[code].status).headers({ 'cache-control': 'no-store', ...HEADERS[code] });
+  logOutcome(reply, answer, routine);
+  reply.header('content-type', JSON_TYPE).send(body);
+}
+
+/** Any error as one of the catalogue's. */
+export function sendError(reply: FastifyReply, error: unknown): void {
+  if (error instanceof Failure) return sendAnswer(reply, answerOf(error));
+  const { statusCode = 500 } = error as { statusCode?: number };
+  if (statusCode < 500) return sendError(reply, new Failure('bad-request', 'the URL or a header is malformed'));
+  reply.log.error({ err: error }, 'a fault in the service');
+  sendError(reply, new Failure('internal', 'the service met a fault of its own; the log has more', { ran: true }));
+}

@@ -1,0 +1,64 @@
+// The routes that tell about the service and its routines.
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { Failure } from '../../model/errors.js';
+import { PRODUCT } from '../../model/product.js';
+import type { RoutineTable } from '../../model/table.js';
+import { describeRoutine } from '../describe.js';
+import type { Door, Named } from '../door.js';
+import { openApiDocument } from '../openapi/document.js';
+import { HEALTH_DOC, INDEX_DOC, READY_DOC, ROUTINE_DOC, ROUTINES_DOC } from '../openapi/fixed-routes.js';
+import { JSON_TYPE } from '../replies.js';
+import { limitReadingTime } from '../streaming.js';
+
+const LINKS = {
+  routines: '/routines',
+  call: '/call/{name}',
+  map: '/map/{name}',
+  rpc: '/rpc',
+  contexts: '/contexts/{id}',
+  openapi: '/openapi.json',
+  docs: '/docs',
+  health: '/healthz',
+  ready: '/readyz',
+  metrics: '/metrics',
+};
+
+export function informationRoutes(app: FastifyInstance, door: Door): void {
+  /** A handler whose reply is printed once for each table. */
+  function perTable(build: (table: RoutineTable) => object): (request: unknown, reply: FastifyReply) => FastifyReply {
+    const printed = new WeakMap<RoutineTable, Buffer>();
+    return (_, reply) => {
+      const { table } = door.service.current;
+      const body = printed.get(table) ?? Buffer.from(JSON.stringify(build(table)));
+      printed.set(table, body);
+      limitReadingTime(reply, body, door.clientTimeout);
+      return reply.type(JSON_TYPE).send(body);
+    };
+  }
+
+  app.get('/', { config: { isPublic: true, doc: INDEX_DOC } }, () => ({
+    name: PRODUCT.name,
+    version: PRODUCT.version,
+    links: LINKS,
+  }));
+
+  app.get('/healthz', { config: { isPublic: true, doc: HEALTH_DOC } }, () => ({ status: 'ok' }));
+
+  app.get('/readyz', { config: { isPublic: true, doc: READY_DOC } }, () => {
+    const { unreadiness } = door.service;
+    if (unreadiness) throw new Failure('overloaded', unreadiness);
+    return { status: 'ready' };
+  });
+
+  const listing = perTable(({ routines }) => ({ routines: routines.map(describeRoutine) }));
+  app.get('/routines', { config: { doc: ROUTINES_DOC } }, listing);
+
+  app.get<Named>('/routines/:name', { config: { doc: ROUTINE_DOC } }, (request) =>
+    describeRoutine(door.service.current.table.get(request.params.name)),
+  );
+
+  app.get(
+    '/openapi.json',
+    perTable((table) => openApiDocument(app, table, door.guards.hasTokens)),
+  );
+}

@@ -1,0 +1,55 @@
+// What binding asks of the dynamic linker, which runs in a worker because libraries can crash.
+import type { Link, Routine } from './routine.js';
+
+export interface Library {
+  /** A path, or a name for the system to look up. */
+  file: string;
+  global: boolean;
+  deep: boolean;
+}
+
+export interface NativeSymbol {
+  address: number;
+  isFunction: boolean;
+  /** The library itself defines it, rather than a dependency, and is not the system's C or math library. */
+  own: boolean;
+}
+
+export interface LinkProblem {
+  reason: string;
+  /** The worker crashed or hung, as opposed to the linker saying no. */
+  fatal: boolean;
+}
+
+export interface Linker {
+  /** Gives the library's position among those that are open. */
+  open(library: Library): Promise<number | LinkProblem>;
+  initialize(link: Link): Promise<LinkProblem | undefined>;
+  find(links: Link[]): Promise<(NativeSymbol | undefined)[]>;
+}
+
+/** All that a fresh worker needs in order to serve. */
+export interface Program {
+  libraries: Library[];
+  initializers: Link[];
+  routines: Routine[];
+}
+
+/** The functions that a library must have for its routines to take or give an ATOM. */
+export const ATOM_FUNCTIONS = {
+  rul_atom_is_iatom: ['long', 'uint64'],
+  rul_atom_is_fatom: ['long', 'uint64'],
+  rul_atom_is_symbol: ['long', 'uint64'],
+  rul_atom_is_oatom: ['long', 'uint64'],
+  rul_iatom_to_integer: ['long', 'uint64'],
+  rul_fatom_to_double: ['double', 'uint64'],
+  rul_oatom_to_ptr: ['uint64', 'uint64'],
+  rul_integer_to_iatom: ['uint64', 'long'],
+  rul_double_to_fatom: ['uint64', 'double'],
+  rul_ptr_to_oatom: ['uint64', 'uint64'],
+  rul_string_to_symbol: ['uint64', 'str'],
+  rul_string_to_atom: ['uint64', 'str'],
+  rul_symbol_to_string: ['long', 'void *', 'long', 'uint64'],
+  rul_atom_to_string: ['long', 'void *', 'long', 'uint64'],
+  rul_atom_to_string_length: ['long', 'uint64'],
+} as const;

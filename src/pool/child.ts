@@ -1,0 +1,183 @@
+// One worker process: starting it, talking to it, and learning how it ended.
+import { type ChildProcess, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import type { Socket } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import type { Observer } from '../model/events.js';
+import { type Limits, timerDelay } from '../model/limits.js';
+import type { LinkProblem } from '../model/linker.js';
+import {
+  CHANNEL_FD,
+  type Command,
+  type Commands,
+  decodeMessage,
+  encodeMessage,
+  LENGTH_BYTES,
+  type Reply,
+} from '../protocol/messages.js';
+import { createSharedFile, SharedMemory } from '../protocol/shared-memory.js';
+import type { OutputRelay } from './output.js';
+
+/** What all the workers of a service have in common. */
+export interface Host {
+  limits: Limits;
+  observe: Observer;
+  output: OutputRelay;
+}
+
+export interface Death {
+  signal?: string;
+  exitCode?: number;
+  /** Completes "the worker ...". */
+  manner: string;
+}
+
+export type Response<T> = { value: T } | { problem: LinkProblem };
+
+const MAIN = fileURLToPath(new URL('../worker/main.js', import.meta.url));
+// A worker's garbage dies young, so a small nursery costs no time and saves tens of megabytes.
+const NODE_FLAGS = ['--expose-gc', '--max-semi-space-size=1', '--v8-pool-size=1', '--no-warnings'];
+const SHORTEST_LOAD_SECONDS = 5;
+const EXIT_GRACE_MS = 1000;
+
+function environment(): NodeJS.ProcessEnv {
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('ROUTINED_'));
+  // The pool is the parallelism, and each OpenBLAS thread would take 136 MB of the memory cap.
+  return { OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1', ...Object.fromEntries(inherited) };
+}
+
+export class Child {
+  readonly memory: SharedMemory;
+  readonly ended: Promise<Death>;
+  /** Hears whatever the worker writes. */
+  onData: (chunk: Buffer) => void = () => undefined;
+  private readonly process: ChildProcess;
+  private readonly channel: Socket | undefined;
+
+  constructor(private readonly host: Host) {
+    const fd = createSharedFile();
+    try {
+      this.process = spawn(
+        process.execPath,
+        [...NODE_FLAGS, MAIN, String(process.pid), String(host.limits.workerMemory)],
+        {
+          stdio: ['ignore', 'pipe', 'pipe', 'pipe', fd],
+          env: environment(),
+          // In a group of its own, Ctrl-C does not reach it, and its children can be ended with it.
+          detached: true,
+        },
+      );
+      this.memory = new SharedMemory(fd);
+    } finally {
+      fs.closeSync(fd);
+    }
+    this.ended = new Promise((resolve) => {
+      this.process.on('error', (error: NodeJS.ErrnoException) =>
+        resolve({ manner: `could not start (${error.code})` }),
+      );
+      this.process.on('exit', (exitCode, signal) => {
+        this.killGroup();
+        resolve(
+          signal
+            ? { signal, manner: `was ended by ${signal}` }
+            : { exitCode: exitCode!, manner: `exited with code ${exitCode}` },
+        );
+      });
+    });
+    // There are no streams if the system had no descriptors for them.
+    this.channel = (this.process.stdio as unknown[] | undefined)?.[CHANNEL_FD] as Socket | undefined;
+    this.channel?.on('data', (chunk: Buffer) => this.onData(chunk)).on('error', () => this.endSoon());
+    this.channel?.on('end', () => this.endSoon());
+    for (const stream of ['stdout', 'stderr'] as const) {
+      const source = this.process[stream];
+      if (source) host.output.attach(source, stream, this.pid);
+    }
+  }
+
+  get pid(): number | undefined {
+    return this.process.pid;
+  }
+
+  /** One command at a time. A worker that does not answer in time is ended. */
+  async ask<Name extends keyof Commands>(
+    name: Name,
+    request: Commands[Name]['request'],
+  ): Promise<Response<Commands[Name]['reply']>> {
+    const seconds = Math.max(this.host.limits.timeout, SHORTEST_LOAD_SECONDS);
+    // Only a library's own code can hang. Looking up a great many names just takes its time.
+    const allowed = Array.isArray(request) ? seconds + request.length / 1000 : seconds;
+    let hung = false;
+    const timer = setTimeout(() => {
+      hung = true;
+      this.kill();
+    }, timerDelay(allowed));
+    const reply = new Promise<Reply>((resolve) => this.receive(resolve));
+    this.send([encodeMessage({ name, request } as Command)]);
+    const outcome = await Promise.race([reply, this.ended]);
+    clearTimeout(timer);
+    if ('value' in outcome) return outcome as { value: Commands[Name]['reply'] };
+    if ('refusal' in outcome) return { problem: { reason: outcome.refusal, fatal: false } };
+    const reason = hung ? `it was still running after ${seconds} s (see --timeout)` : `its worker ${outcome.manner}`;
+    return { problem: { reason, fatal: true } };
+  }
+
+  send(parts: Buffer[]): void {
+    const { channel } = this;
+    if (!channel?.writable) return;
+    channel.cork();
+    for (const part of parts) channel.write(part);
+    channel.uncork();
+  }
+
+  kill(): void {
+    if (this.process.exitCode === null && this.process.signalCode === null) this.killGroup();
+  }
+
+  /** Lets the worker flush its files and leave. */
+  stop(): Promise<Death> {
+    this.channel?.end();
+    this.endSoon();
+    return this.ended;
+  }
+
+  /** Once it has ended, and its last results have been read. */
+  release(): void {
+    this.onData = () => undefined;
+    this.memory.close();
+    this.channel?.destroy();
+    // Its last words may still be on their way, but a process that it started could hold these open for ever.
+    setTimeout(
+      () => [this.process.stdout, this.process.stderr].forEach((each) => each?.destroy()),
+      EXIT_GRACE_MS,
+    ).unref();
+  }
+
+  private receive(onReply: (reply: Reply) => void): void {
+    const chunks: Buffer[] = [];
+    let [received, length] = [0, Infinity];
+    this.onData = (chunk) => {
+      chunks.push(chunk);
+      received += chunk.length;
+      if (length === Infinity && received >= LENGTH_BYTES) length = Buffer.concat(chunks).readUInt32LE(0);
+      if (received < length) return;
+      try {
+        onReply(decodeMessage(Buffer.concat(chunks)) as Reply);
+      } catch {
+        this.kill(); // A library has written into the channel.
+      }
+    };
+  }
+
+  /** A worker without its channel is of no use, but may be about to tell how it ended. */
+  private endSoon(): void {
+    setTimeout(() => this.kill(), EXIT_GRACE_MS).unref();
+  }
+
+  private killGroup(): void {
+    try {
+      if (this.pid !== undefined) process.kill(-this.pid, 'SIGKILL');
+    } catch {
+      // The whole group has ended already.
+    }
+  }
+}

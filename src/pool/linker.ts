@@ -1,0 +1,69 @@
+// Binds declarations in a throwaway worker, which is replaced whenever a library takes it down.
+import { SetupError } from '../model/errors.js';
+import type { Library, Linker, LinkProblem, NativeSymbol, Program } from '../model/linker.js';
+import type { Link } from '../model/routine.js';
+import { Child, type Host } from './child.js';
+
+type Setup = Pick<Program, 'libraries' | 'initializers'>;
+
+/** Opens the libraries and runs their ON-LOAD functions in a fresh worker. Gives the reason if it cannot. */
+export async function setUp(child: Child, { libraries, initializers }: Setup): Promise<string | undefined> {
+  for (const library of libraries) {
+    const response = await child.ask('open', library);
+    if ('problem' in response) return `cannot load ${library.file}: ${response.problem.reason}`;
+  }
+  for (const link of initializers) {
+    const response = await child.ask('initialize', link);
+    if ('problem' in response) return `${link.symbol} failed: ${response.problem.reason}`;
+  }
+  return undefined;
+}
+
+export class WorkerLinker implements Linker {
+  private readonly done: Setup = { libraries: [], initializers: [] };
+  private child: Child | undefined;
+
+  constructor(private readonly host: Host) {
+    this.child = new Child(host); // It starts while the files are being parsed.
+  }
+
+  async open(library: Library): Promise<number | LinkProblem> {
+    const response = await (await this.worker()).ask('open', library);
+    if ('problem' in response) return this.recover(response.problem);
+    this.done.libraries.push(library);
+    return response.value;
+  }
+
+  async initialize(link: Link): Promise<LinkProblem | undefined> {
+    const response = await (await this.worker()).ask('initialize', link);
+    if ('problem' in response) return this.recover(response.problem);
+    this.done.initializers.push(link);
+    return undefined;
+  }
+
+  async find(links: Link[]): Promise<(NativeSymbol | undefined)[]> {
+    const response = await (await this.worker()).ask('find', links);
+    if ('problem' in response) throw new SetupError(`cannot look up functions: ${response.problem.reason}`);
+    return response.value;
+  }
+
+  async close(): Promise<void> {
+    const { child } = this;
+    this.child = undefined;
+    await child?.stop();
+    child?.release();
+  }
+
+  private async recover(problem: LinkProblem): Promise<LinkProblem> {
+    if (problem.fatal) await this.close();
+    return problem;
+  }
+
+  private async worker(): Promise<Child> {
+    if (this.child) return this.child;
+    this.child = new Child(this.host);
+    const reason = await setUp(this.child, this.done);
+    if (reason !== undefined) throw new SetupError(reason);
+    return this.child;
+  }
+}

@@ -1,0 +1,106 @@
+// The spans that wait for a worker, and which of them go next.
+import type { Failure } from '../model/errors.js';
+import { MAX_ROWS } from '../protocol/messages.js';
+import { textBytes } from './assignment.js';
+import type { Span } from './job.js';
+
+/** What is sent at once, unless a single row is longer. */
+const ASSIGNMENT_BYTES = 64 * 1024;
+
+/** Removes and gives the span's first rows: as many as fit, and at least one. */
+function cut(span: Span, mostRows: number): Span {
+  const { job, from, strikes } = span;
+  let to = Math.min(span.to, from + Math.min(mostRows, MAX_ROWS));
+  while (to > from + 1 && job.endOf(to - 1) - job.startOf(from) > ASSIGNMENT_BYTES)
+    to = from + Math.ceil(((to - from) * 2) / 3 - 0.5);
+  span.from = to;
+  span.strikes = 0;
+  return { job, from, to, strikes };
+}
+
+export class Queue {
+  private calls: Span[] = [];
+  /** In an ordered queue, batches wait among the calls instead. */
+  private batches: Span[] = [];
+  private batchesAreNext = false;
+
+  constructor(private readonly ordered: boolean) {}
+
+  get length(): number {
+    return this.calls.length + this.batches.length;
+  }
+
+  add(span: Span): void {
+    this.lineOf(span).push(span);
+  }
+
+  /** Spans that a worker did not start keep their place at the front. */
+  putBack(spans: Span[]): void {
+    this.calls.unshift(...spans.filter((span) => this.lineOf(span) === this.calls));
+    this.batches.unshift(...spans.filter((span) => this.lineOf(span) === this.batches));
+  }
+
+  /** One worker's share of the work. Calls and batches take turns, so that neither starves the other. */
+  take(freeWorkers: number, now: number): Span[] {
+    if (this.batchesAreNext || this.calls.length === 0) {
+      const rows = this.takeRows(this.batches, freeWorkers, now);
+      this.batchesAreNext = false;
+      if (rows.length > 0) return rows;
+    }
+    const calls = this.takeCalls(freeWorkers, now);
+    this.batchesAreNext = calls.length > 0 && this.batches.length > 0;
+    if (calls.length > 0) return calls;
+    return this.takeRows(this.ordered ? this.calls : this.batches, freeWorkers, now);
+  }
+
+  /** Fails every span for which there is a reason. */
+  purge(reasonFor: (span: Span) => Failure | undefined): void {
+    const survives = (span: Span): boolean => {
+      const failure = reasonFor(span);
+      if (failure) span.job.fail(span.from, span.to, failure);
+      return !failure;
+    };
+    this.calls = this.calls.filter(survives);
+    this.batches = this.batches.filter(survives);
+  }
+
+  private lineOf({ job }: Span): Span[] {
+    return job.isBatch && !this.ordered ? this.batches : this.calls;
+  }
+
+  private takeCalls(freeWorkers: number, now: number): Span[] {
+    const { calls } = this;
+    const share = Math.min(MAX_ROWS, Math.ceil(calls.length / freeWorkers));
+    const taken: Span[] = [];
+    let next = 0;
+    for (let bytes = 0; next < calls.length && taken.length < share && !calls[next]!.job.isBatch; next++) {
+      const span = calls[next]!;
+      bytes += textBytes(span);
+      if (bytes > ASSIGNMENT_BYTES && taken.length > 0) break;
+      const failure = span.job.refusal(now);
+      if (failure) span.job.fail(span.from, span.to, failure);
+      else taken.push(span);
+    }
+    calls.splice(0, next);
+    return taken;
+  }
+
+  private takeRows(line: Span[], freeWorkers: number, now: number): Span[] {
+    for (let next = 0; line[next]?.job.isBatch;) {
+      const span = line[next]!;
+      const failure = span.job.refusal(now);
+      if (failure) {
+        line.splice(next, 1);
+        span.job.fail(span.from, span.to, failure);
+        if (this.ordered) return this.take(freeWorkers, now);
+      } else if (span.job.mayStart(span.from)) {
+        const rows = cut(span, Math.ceil((span.to - span.from) / freeWorkers));
+        if (span.from === span.to) line.splice(next, 1);
+        else if (!this.ordered) line.push(...line.splice(next, 1)); // Batches take turns among themselves too.
+        return [rows];
+      } else if (this.ordered) break;
+      else next++;
+    }
+    return [];
+  }
+}

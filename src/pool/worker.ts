@@ -1,0 +1,206 @@
+// The server's side of one serving worker: its assignment, its time limit, and what its death costs.
+import { Failure } from '../model/errors.js';
+import type { RestartCause } from '../model/events.js';
+import type { Program } from '../model/linker.js';
+import { EXIT_OUT_OF_MEMORY } from '../protocol/messages.js';
+import { Stage } from '../protocol/shared-memory.js';
+import { encodeAssignment } from './assignment.js';
+import { Child, type Death, type Host } from './child.js';
+import type { Span } from './job.js';
+import { setUp } from './linker.js';
+
+/** How long a worker may keep rows that it has not started. No call waits longer than this behind a slow one. */
+const LEASE_MS = 4;
+const WATCH_MS = 20;
+/** For reading arguments and printing replies, which do not count as running. */
+const PAPERWORK_SECONDS = 30;
+const MOST_STRIKES = 2;
+
+export interface Loss {
+  cause: RestartCause;
+  reason: string;
+  /** The rows that it had not started. */
+  unstarted: Span[];
+}
+
+export interface Owner {
+  onFree(): void;
+  onTakeBack(spans: Span[]): void;
+  onLoss(worker: Worker, loss: Loss): void;
+}
+
+type State = 'starting' | 'free' | 'busy' | 'overdue' | 'stopping' | 'ended';
+
+export class Worker {
+  state: State = 'starting';
+  /** The rows of its assignment that have no result yet, in order. */
+  spans: Span[] = [];
+  hasWorked = false;
+  private readonly child: Child;
+  private readonly lease = setTimeout(() => this.watch(), LEASE_MS);
+  private watchTimer?: NodeJS.Timeout;
+  private firstTicket = 0;
+  private endTicket = 0;
+  /** The rows that it keeps of its assignment, and those of them whose results are delivered. */
+  private kept = 0;
+  private delivered = 0;
+  /** What it was doing when last watched, and since when it has been seen at that. */
+  private sighting = { ticket: 0, stage: -1, since: 0 };
+
+  constructor(
+    private readonly host: Host,
+    private readonly owner: Owner,
+  ) {
+    this.child = new Child(host);
+  }
+
+  get pid(): number | undefined {
+    return this.child.pid;
+  }
+
+  async start(program: Program, replaceable: boolean): Promise<void> {
+    const { child } = this;
+    let reason = await setUp(child, program);
+    if (reason === undefined) {
+      const response = await child.ask('serve', {
+        routines: program.routines,
+        maxHandles: this.host.limits.maxHandles,
+        replaceable,
+      });
+      if ('problem' in response) reason = response.problem.reason;
+    }
+    if (reason !== undefined) child.kill();
+    else if (this.state === 'starting') {
+      child.onData = () => this.collect();
+      this.becomeFree();
+    }
+    this.bury(await child.ended, reason);
+  }
+
+  assign(spans: Span[]): void {
+    this.state = 'busy';
+    this.hasWorked = true;
+    this.spans = spans;
+    this.kept = spans.reduce((rows, { from, to }) => rows + to - from, 0);
+    this.delivered = 0;
+    this.firstTicket = this.endTicket;
+    this.endTicket = (this.firstTicket + this.kept) | 0;
+    this.sighting.stage = -1;
+    this.child.send(encodeAssignment(spans, this.firstTicket, this.kept));
+    this.lease.refresh();
+  }
+
+  async stop(): Promise<void> {
+    if (this.state !== 'ended') this.state = 'stopping';
+    await this.child.stop();
+  }
+
+  private becomeFree(): void {
+    this.state = 'free';
+    clearTimeout(this.watchTimer);
+    this.owner.onFree();
+  }
+
+  private collect(): void {
+    if (this.state !== 'busy') return;
+    this.deliver();
+    if (this.spans.length > 0) return;
+    this.child.memory.trim();
+    this.becomeFree();
+  }
+
+  private deliver(): void {
+    const { memory } = this.child;
+    const finished = Math.min(this.kept, memory.finishedSince(this.firstTicket));
+    if (finished <= this.delivered) return;
+    const results = memory.results(finished);
+    let completeSpans = 0;
+    while (this.delivered < finished) {
+      const span = this.spans[completeSpans]!;
+      const rows = Math.min(span.to - span.from, finished - this.delivered);
+      span.job.finish(span.from, results, this.delivered, this.delivered + rows);
+      this.delivered += rows;
+      span.from += rows;
+      span.strikes = 0;
+      if (span.from === span.to) completeSpans++;
+    }
+    this.spans.splice(0, completeSpans);
+  }
+
+  /** Takes back the rows that are not claimed. That leaves the worker at most one that is unfinished. */
+  private revoke(): Span[] {
+    const claimed = (this.child.memory.revoke(this.endTicket) - this.firstTicket) | 0;
+    this.kept = Math.max(this.delivered, Math.min(this.kept, claimed));
+    this.deliver();
+    const [first] = this.spans;
+    if (!first || this.delivered === this.kept) return this.spans.splice(0);
+    const to = Math.min(first.to, first.from + this.kept - this.delivered);
+    const rest = this.spans.slice(1);
+    this.spans = [{ ...first, to }];
+    return to < first.to ? [{ ...first, from: to, strikes: 0 }, ...rest] : rest;
+  }
+
+  /** The clock is kept here, by looking, so that a worker need not read one for each row. */
+  private watch(): void {
+    if (this.state !== 'busy') return;
+    const { memory } = this.child;
+    // It keeps its first row, or a frame that takes longer than the lease to arrive would never run.
+    const hasBegun = memory.cursor !== this.firstTicket;
+    if (hasBegun) this.owner.onTakeBack(this.revoke());
+    this.collect();
+    if (this.state !== 'busy') return;
+
+    const [ticket, stage, now] = [(this.firstTicket + this.delivered) | 0, memory.stage, performance.now()];
+    if (ticket !== this.sighting.ticket || stage !== this.sighting.stage) this.sighting = { ticket, stage, since: now };
+    const limit = this.timeLimit() + (stage === Stage.native ? 0 : PAPERWORK_SECONDS);
+    if (now - this.sighting.since >= limit * 1000) {
+      this.state = 'overdue';
+      this.child.kill();
+    } else if (hasBegun) this.watchTimer = setTimeout(() => this.watch(), WATCH_MS);
+    else this.lease.refresh();
+  }
+
+  private timeLimit(): number {
+    const { job, from } = this.spans[0]!;
+    return job.routineAt(from).timeout ?? this.host.limits.timeout;
+  }
+
+  /** Every death comes here. */
+  private bury(death: Death, startProblem: string | undefined): void {
+    const { state } = this;
+    this.state = 'ended';
+    clearTimeout(this.lease);
+    clearTimeout(this.watchTimer);
+    let unstarted = this.revoke();
+    const ran = this.spans.length > 0 && this.child.memory.stage !== Stage.preparing;
+    this.child.release();
+    if (state === 'stopping') return;
+
+    const leftByItself = death.exitCode === EXIT_OUT_OF_MEMORY && !ran;
+    if (!ran) unstarted = [...this.spans, ...unstarted];
+    // A row that never reached its routine may run elsewhere, unless it keeps taking workers down.
+    const suspect = ran ? this.spans[0] : leftByItself ? undefined : unstarted[0];
+    if (suspect && (ran || ++suspect.strikes > MOST_STRIKES)) {
+      const { job, from } = suspect;
+      job.fail(from, from + 1, state === 'overdue' ? this.timedOut(suspect, ran) : crashed(suspect, death, ran));
+      Object.assign(suspect, { from: from + 1, strikes: 0 });
+    }
+    this.spans = [];
+    const cause = startProblem ? 'start-failed' : state === 'overdue' ? 'timeout' : leftByItself ? 'memory' : 'crash';
+    const reason =
+      startProblem ?? (cause === 'memory' ? 'routines have leaked all of --worker-memory' : `it ${death.manner}`);
+    this.owner.onLoss(this, { cause, reason, unstarted: unstarted.filter(({ from, to }) => from < to) });
+  }
+
+  private timedOut({ job, from }: Span, ran: boolean): Failure {
+    const { bareName, timeout } = job.routineAt(from);
+    const limit = timeout === undefined ? `${this.host.limits.timeout} s (--timeout)` : `${timeout} s (its TIMEOUT)`;
+    return new Failure('timed-out', `${bareName} was still running after ${limit}`, { ran });
+  }
+}
+
+function crashed({ job, from }: Span, { signal, exitCode, manner }: Death, ran: boolean): Failure {
+  const hint =
+    signal && 'it may have run off an array or past --worker-memory, or its declaration may not match its code';
+  return new Failure('routine-crashed', `${job.routineAt(from).bareName} ${manner}`, { signal, exitCode, hint, ran });
+}

@@ -1,0 +1,65 @@
+// Every message between the server and a worker.
+//
+// A worker first answers commands, one reply each. After `serve` it reads only assignments, leaves its
+// results in shared memory, and writes a single byte, the bell, when it has finished one.
+import v8 from 'node:v8';
+import type { Library, NativeSymbol } from '../model/linker.js';
+import type { Link, Routine } from '../model/routine.js';
+
+/** As the worker inherits them. */
+export const CHANNEL_FD = 3;
+export const MEMORY_FD = 4;
+
+/** A worker exits with this, between calls, when routines have leaked all the memory that it may have. */
+export const EXIT_OUT_OF_MEMORY = 75;
+
+export interface Settings {
+  routines: Routine[];
+  maxHandles: number;
+  /** It holds no state that anyone relies on. */
+  replaceable: boolean;
+}
+
+export interface Commands {
+  open: { request: Library; reply: number };
+  initialize: { request: Link; reply: undefined };
+  find: { request: Link[]; reply: (NativeSymbol | undefined)[] };
+  serve: { request: Settings; reply: undefined };
+}
+
+export type Command = { [Name in keyof Commands]: { name: Name; request: Commands[Name]['request'] } }[keyof Commands];
+
+export type Reply = { value: unknown } | { refusal: string };
+
+/** Every frame starts with its whole length, in this many bytes. */
+export const LENGTH_BYTES = 4;
+
+export function encodeMessage(message: Command | Reply): Buffer {
+  const frame = Buffer.concat([Buffer.alloc(LENGTH_BYTES), v8.serialize(message)]);
+  frame.writeUInt32LE(frame.length);
+  return frame;
+}
+
+export function decodeMessage(frame: Buffer): unknown {
+  return v8.deserialize(frame.subarray(LENGTH_BYTES));
+}
+
+/**
+ * An assignment is a run of rows, each one call. After the length come these 32-bit words, then the
+ * words of each row, then the JSON text that the rows point into.
+ */
+export const Header = { firstTicket: 1, rowCount: 2, words: 3 } as const;
+
+export const Row = {
+  routine: 0,
+  strict: 1,
+  /** Where its arguments start in the frame, or NO_ARGUMENTS. */
+  start: 2,
+  /** The elements that its request may still use, or SAME_REQUEST to go on from the row before. */
+  allowance: 3,
+  words: 4,
+} as const;
+
+export const NO_ARGUMENTS = -1;
+export const SAME_REQUEST = -1;
+export const MAX_ROWS = 8192;

@@ -1,0 +1,57 @@
+// The replies of a run of rows: their JSON, each followed by a comma, and a record for each.
+import { ERROR_CODES, type ErrorCode } from '../model/errors.js';
+
+export const Field = { end: 0, outcome: 1, elements: 2, words: 3 } as const;
+
+/** The outcome of a row that succeeded. */
+export const OK = 0;
+
+export function encodeOutcome(code: ErrorCode, ran: boolean): number {
+  return 2 * (ERROR_CODES.indexOf(code) + 1) + Number(ran);
+}
+
+export class Results {
+  /** `base` is the offset at which `text` starts, in the terms of the records. */
+  constructor(
+    private readonly records: Int32Array,
+    private readonly text: Buffer,
+    private readonly base = 0,
+  ) {}
+
+  /** Nothing for a success. */
+  code(row: number): ErrorCode | undefined {
+    const outcome = this.records[row * Field.words + Field.outcome]!;
+    return outcome === OK ? undefined : (ERROR_CODES[(outcome >> 1) - 1] ?? 'internal');
+  }
+
+  ran(row: number): boolean {
+    const outcome = this.records[row * Field.words + Field.outcome]!;
+    return outcome === OK || (outcome & 1) === 1;
+  }
+
+  elements(row: number): number {
+    return this.records[row * Field.words + Field.elements]!;
+  }
+
+  /** A copy of one reply. A short one is a string, which Node sends in one write with the headers. */
+  body(row: number): string | Buffer {
+    const start = this.start(row);
+    const end = this.start(row + 1) - 1;
+    return end - start < 4096 ? this.text.toString('utf8', start, end) : Buffer.from(this.text.subarray(start, end));
+  }
+
+  /** The replies of these rows with their commas. It is no copy. */
+  bytes(from: number, to: number): Buffer {
+    return this.text.subarray(this.start(from), this.start(to));
+  }
+
+  /** A copy of these rows that outlasts the worker's next assignment. Its rows count from 0. */
+  copy(from: number, to: number): Results {
+    const records = this.records.slice(from * Field.words, to * Field.words);
+    return new Results(records, Buffer.from(this.bytes(from, to)), this.base + this.start(from));
+  }
+
+  private start(row: number): number {
+    return row === 0 ? 0 : this.records[(row - 1) * Field.words + Field.end]! - this.base;
+  }
+}

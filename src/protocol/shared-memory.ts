@@ -1,0 +1,127 @@
+// The memory that a worker shares with the server: its progress and its results, which so outlive a crash.
+//
+// Rows have tickets, which count up and wrap at 32 bits. The worker claims a row by moving `cursor` past its
+// ticket, and the server takes rows back by moving `cursor` past all of them. Both moves are atomic, so a
+// row belongs to one side, and never runs twice.
+import fs from 'node:fs';
+import { Failure } from '../model/errors.js';
+import { MEGABYTE } from '../model/limits.js';
+import {
+  Advice,
+  checked,
+  GUARD,
+  madvise,
+  mapFileAt,
+  memfdCreate,
+  munmap,
+  PAGE,
+  reserve,
+  roundUp,
+  view,
+} from './libc.js';
+import { MAX_ROWS } from './messages.js';
+import { Field, Results } from './results.js';
+
+/** How far the worker is with the row that it has claimed. */
+export const Stage = { preparing: 0, native: 1, replying: 2 } as const;
+
+const Word = { cursor: 0, finished: 1, stage: 2, count: 16 } as const;
+
+const TEXT_OFFSET = roundUp(4 * (Word.count + MAX_ROWS * Field.words), PAGE);
+// The file is sparse, so only the pages that are written cost anything.
+const FILE_BYTES = 2 ** 30;
+const TEXT_BYTES = FILE_BYTES - TEXT_OFFSET;
+const KEPT_TEXT_BYTES = 4 * MEGABYTE;
+const MFD_CLOEXEC = 1;
+
+export function createSharedFile(): number {
+  const fd = checked(memfdCreate('routined', MFD_CLOEXEC), 'memfd_create');
+  fs.ftruncateSync(fd, FILE_BYTES);
+  return fd;
+}
+
+export class SharedMemory {
+  private readonly address: number;
+  private words: Int32Array;
+  private records: Int32Array;
+  private textView: Buffer = Buffer.alloc(0);
+
+  constructor(fd: number) {
+    // A guard below keeps a routine that runs off the end of other memory out of the progress words.
+    this.address = reserve(GUARD + FILE_BYTES) + GUARD;
+    mapFileAt(this.address, FILE_BYTES, fd);
+    // A routine that forks returns twice. Without this memory, the copy dies before it can take a row.
+    madvise(this.address, FILE_BYTES, Advice.dontFork);
+    const head = view(this.address, TEXT_OFFSET);
+    this.words = new Int32Array(head, 0, Word.count);
+    this.records = new Int32Array(head, 4 * Word.count);
+  }
+
+  /** The ticket of the first row that is not claimed. */
+  get cursor(): number {
+    return Atomics.load(this.words, Word.cursor);
+  }
+
+  get stage(): number {
+    return this.words[Word.stage]!;
+  }
+
+  set stage(stage: number) {
+    this.words[Word.stage] = stage;
+  }
+
+  /** False if the server has taken the row back. */
+  claim(ticket: number): boolean {
+    return Atomics.compareExchange(this.words, Word.cursor, ticket, (ticket + 1) | 0) === ticket;
+  }
+
+  /** Takes back all the rows before `endTicket` that are not claimed, and gives the ticket of the first. */
+  revoke(endTicket: number): number {
+    return Atomics.exchange(this.words, Word.cursor, endTicket);
+  }
+
+  /** Publishes the reply that has been printed for a row. */
+  finish(ticket: number, row: number, end: number, outcome: number, elements: number): void {
+    const { records } = this;
+    records[row * Field.words + Field.end] = end;
+    records[row * Field.words + Field.outcome] = outcome;
+    records[row * Field.words + Field.elements] = elements;
+    Atomics.store(this.words, Word.finished, (ticket + 1) | 0);
+    // Only now: a row that seems to be unfinished and still preparing is run again.
+    this.stage = Stage.preparing;
+  }
+
+  /** How many rows are finished of the assignment that starts at this ticket. */
+  finishedSince(firstTicket: number): number {
+    return Math.max(0, (Atomics.load(this.words, Word.finished) - firstTicket) | 0);
+  }
+
+  /** The first so many rows of the assignment. */
+  results(rows: number): Results {
+    const end = this.records[(rows - 1) * Field.words + Field.end]!;
+    return new Results(this.records, this.text(Math.min(end, TEXT_BYTES)));
+  }
+
+  /** The view grows only on need, because V8 counts all of it as memory in use. */
+  text(length: number): Buffer {
+    if (length <= this.textView.length) return this.textView;
+    if (length > TEXT_BYTES) throw new Failure('too-large', 'a reply holds at most 1 GB', { ran: true });
+    const grown = Math.min(TEXT_BYTES, Math.max(2 * length, KEPT_TEXT_BYTES));
+    return (this.textView = Buffer.from(view(this.address + TEXT_OFFSET, grown)));
+  }
+
+  /** Gives the pages of a large reply back to the system, once it has been copied. */
+  trim(): void {
+    if (this.textView.length <= KEPT_TEXT_BYTES) return;
+    madvise(this.address + TEXT_OFFSET + KEPT_TEXT_BYTES, TEXT_BYTES - KEPT_TEXT_BYTES, Advice.remove);
+    this.textView = this.textView.subarray(0, KEPT_TEXT_BYTES);
+  }
+
+  close(): void {
+    // A late read must find ordinary memory, not a hole that would end the server.
+    this.words = this.words.slice();
+    this.records = new Int32Array(0);
+    this.textView = Buffer.alloc(0);
+    munmap(this.address - GUARD, GUARD + FILE_BYTES);
+  }
+}

@@ -1,0 +1,75 @@
+// The running service: it loads declarations, and swaps in a new generation only when all of it works.
+import type { Diagnostic } from '../declarations/diagnostics.js';
+import { type Inputs, loadDeclarations, type Loaded } from '../declarations/load.js';
+import type { Observer } from '../model/events.js';
+import type { Limits } from '../model/limits.js';
+import type { RoutineTable } from '../model/table.js';
+import type { Host } from '../pool/child.js';
+import { WorkerLinker } from '../pool/linker.js';
+import { OutputRelay } from '../pool/output.js';
+import { Generation } from './generation.js';
+
+export function createHost(limits: Limits, observe: Observer): Host {
+  return { limits, observe, output: new OutputRelay(observe) };
+}
+
+export async function load(host: Host, inputs: Inputs): Promise<Loaded> {
+  const linker = new WorkerLinker(host);
+  try {
+    return await loadDeclarations(inputs, linker);
+  } finally {
+    await linker.close();
+  }
+}
+
+async function startGeneration(host: Host, table: RoutineTable): Promise<Generation> {
+  const generation = new Generation(host, table);
+  await generation.pool.ready.catch(async (error: unknown) => {
+    await generation.retire();
+    throw error;
+  });
+  return generation;
+}
+
+export class Service {
+  private readonly retiring = new Set<Promise<void>>();
+  private stopping = false;
+
+  private constructor(public current: Generation) {}
+
+  static async start(host: Host, table: RoutineTable): Promise<Service> {
+    return new Service(await startGeneration(host, table));
+  }
+
+  get limits(): Limits {
+    return this.current.host.limits;
+  }
+
+  /** Why it should be sent no calls, if there is a reason. */
+  get unreadiness(): string | undefined {
+    if (this.stopping) return 'the server is shutting down';
+    return this.current.pool.canServe ? undefined : 'no worker can start; the log says why';
+  }
+
+  /** One at a time. Errors in the diagnostics, or a rejection, mean that the old table goes on serving. */
+  async reload(inputs: Inputs): Promise<{ succeeded: boolean; diagnostics: Diagnostic[] }> {
+    const { host } = this.current;
+    const { table, diagnostics } = await load(host, inputs);
+    if (!table) return { succeeded: false, diagnostics };
+    const next = await startGeneration(host, table);
+    const retirement = this.current.retire().finally(() => this.retiring.delete(retirement));
+    this.retiring.add(retirement);
+    this.current = next;
+    return { succeeded: true, diagnostics };
+  }
+
+  /** Turns unready, and resolves when the calls accepted so far are answered. Later ones are still served. */
+  async drain(): Promise<void> {
+    this.stopping = true;
+    await Promise.all([...this.retiring, this.current.settled()]);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.retiring, this.current.retire()]);
+  }
+}

@@ -1,0 +1,100 @@
+// Reads one RuleWorks atom from JSON. The reader itself holds the atom, so a long array makes no garbage.
+import { narrow, type Numeric } from '../model/types.js';
+import { shorten } from '../model/wording.js';
+import { Char, isDigit } from './characters.js';
+import { JsonReader } from './json-reader.js';
+
+export type AtomKind = 'integer' | 'float' | 'symbol' | 'instance' | 'opaque' | 'null' | 'compound' | 'other';
+
+const SPECIAL_FLOATS = ['NaN', 'Infinity', '-Infinity'];
+const QUOTED_BYTES = 256;
+
+export class AtomReader extends JsonReader {
+  kind: AtomKind = 'null';
+  /** The double nearest to an integer, a float or an instance id. */
+  value = 0;
+  /** The number is finite, but too large for a double. */
+  overflowed = false;
+  /** The text of a symbol, a handle or a tagged integer. */
+  word = '';
+  /** Set by a conversion that had to round the atom. */
+  rounded = false;
+  private start = 0;
+
+  readAtom(): void {
+    const first = this.peek();
+    this.start = this.at;
+    if (isDigit(first) || first === Char.minus) {
+      this.readNumber();
+      this.kind = this.wasInteger ? 'integer' : 'float';
+    } else if (first === Char.quote) {
+      this.word = this.string();
+      this.kind = 'symbol';
+    } else if (first === Char.openObject) this.kind = this.readTagged();
+    // Nothing reads on after a compound or a stray word in an atom's place, so they need not be skipped.
+    else if (first === Char.openArray) this.kind = 'compound';
+    else if (first !== Char.n) this.kind = 'other';
+    else {
+      this.skip();
+      this.kind = 'null';
+    }
+  }
+
+  /** The atom as the caller wrote it, cut short. */
+  get written(): string {
+    const whole = new JsonReader(this.text, this.start);
+    whole.skip();
+    return shorten(this.text.toString('utf8', this.start, Math.min(whole.at, this.start + QUOTED_BYTES)));
+  }
+
+  /** The digits of an integer, with no leading zeros. */
+  get digits(): string {
+    if (Number.isSafeInteger(this.value)) return String(this.value);
+    return this.isTagged ? this.word.replace(/^(-?)0+/, '$1') : this.text.toString('latin1', this.start, this.at);
+  }
+
+  /** An integer that has not overflowed, exactly. */
+  get exactInteger(): Numeric {
+    return Number.isSafeInteger(this.value) ? this.value + 0 : narrow(BigInt(this.digits));
+  }
+
+  /** Whether a float was written with digits before its point that the double cannot hold. */
+  get lostDigits(): boolean {
+    const written = this.isTagged ? null : /^(-?\d+)\.(\d+)$/.exec(this.text.toString('latin1', this.start, this.at));
+    return written !== null && (BigInt(written[1]!) !== BigInt(this.value) || /[1-9]/.test(written[2]!));
+  }
+
+  private get isTagged(): boolean {
+    return this.text[this.start] === Char.openObject;
+  }
+
+  private readNumber(): void {
+    this.value = this.number();
+    this.overflowed = !Number.isFinite(this.value);
+  }
+
+  private readTagged(): AtomKind {
+    this.enter();
+    if (!this.more()) return 'other';
+    const tag = this.key();
+    const first = this.peek();
+    let kind: AtomKind = 'other';
+    if (first === Char.quote) kind = this.readTaggedText(tag);
+    else if (isDigit(first) || first === Char.minus) {
+      this.readNumber();
+      const isId = this.wasInteger && first !== Char.minus && Number.isSafeInteger(this.value);
+      if (tag === 'float' || (tag === 'instance' && isId)) kind = tag;
+    }
+    return kind === 'other' || this.more() ? 'other' : kind;
+  }
+
+  private readTaggedText(tag: string): AtomKind {
+    const word = (this.word = this.string());
+    if (tag === 'opaque') return tag;
+    if (!(tag === 'integer' && /^-?\d+$/.test(word)) && !(tag === 'float' && SPECIAL_FLOATS.includes(word)))
+      return 'other';
+    this.value = Number(word);
+    this.overflowed = tag === 'integer' && !Number.isFinite(this.value);
+    return tag;
+  }
+}

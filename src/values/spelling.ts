@@ -1,0 +1,74 @@
+// Arguments as they are spelled in a query string or on a command line, turned into JSON.
+import { Failure } from '../model/errors.js';
+import { isArgument, type Parameter } from '../model/routine.js';
+import { TYPES, type TypeName } from '../model/types.js';
+import { shorten } from '../model/wording.js';
+import { JsonScanner } from './json-scanner.js';
+
+export type Spelled = Pick<Parameter, 'name'> & { type: TypeName; isArray: boolean };
+
+const LOOSE_NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?([eE][+-]?\d+)?$/;
+// A JSON string is matched only so that the numbers within it are passed over.
+const STRING_OR_WORD = /"(?:[^"\\]|\\.)*"?|[^\s,:[\]{}"]+/g;
+
+/** As in RuleWorks, `25.` is an integer. */
+function toJsonNumber(word: string): string {
+  const [matched, sign, whole = '', fraction, exponent = ''] = LOOSE_NUMBER.exec(word) ?? [];
+  if (!matched) return word;
+  return `${sign === '-' ? '-' : ''}${whole.replace(/^0+/, '') || '0'}${fraction ? `.${fraction}` : ''}${exponent}`;
+}
+
+export function spelledArguments(parameters: Parameter[]): Spelled[] {
+  return parameters.filter(isArgument).map(({ name, type, sizes }) => ({ name, type, isArray: sizes.length > 0 }));
+}
+
+/** Text for an unknown argument stays text: the planner reports the name. */
+export function takesText(argument: Spelled | undefined): boolean {
+  return !argument || (TYPES[argument.type].family === 'string' && !argument.isArray);
+}
+
+export function spellingToJson(text: string, argument: Spelled | undefined): string {
+  if (takesText(argument)) return JSON.stringify(text);
+  const json = text.replace(STRING_OR_WORD, toJsonNumber);
+  try {
+    new JsonScanner(Buffer.from(json)).scan();
+    return json;
+  } catch (error) {
+    if (!(error instanceof Failure) || error.code !== 'bad-json') throw error;
+    const { name, type, isArray } = argument!;
+    const wanted = isArray ? `a JSON array of ${type}` : type === 'ATOM' || type === 'POINTER' ? 'JSON' : 'a number';
+    const message = `${name} is ${JSON.stringify(shorten(text))}, but must be ${wanted}`;
+    throw new Failure('type-mismatch', message, { argument: name, hint: error.details.hint });
+  }
+}
+
+function percentDecode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw new Failure('bad-request', 'the query is not percent-encoded UTF-8', { hint: 'write a % as %25' });
+  }
+}
+
+/** The JSON object that a query string stands for. */
+export function queryToJson(query: string, parameters: Parameter[]): string {
+  const known = spelledArguments(parameters);
+  const pairs = query
+    .split('&')
+    .filter((pair) => pair !== '')
+    .map((pair) => {
+      const [key = '', ...rest] = pair.split('=');
+      const name = percentDecode(key).toLowerCase();
+      return { name, value: rest.join('='), argument: known.find((each) => each.name === name) };
+    });
+  const unknown = pairs.find(({ argument }) => !argument);
+  const seen = new Set<string>();
+  const members = (unknown ? [unknown] : pairs).map(({ name, value, argument }) => {
+    if (seen.has(name)) throw new Failure('bad-request', `the query gives ${name} twice`, { argument: name });
+    seen.add(name);
+    // Forms write a space as +. In a number it is a sign, and between the items of an array it is again a space.
+    const spaced = takesText(argument) ? value.replaceAll('+', ' ') : value.replace(/(?<![\d.][eE])(?<=.)\+/g, ' ');
+    return `${JSON.stringify(name)}:${spellingToJson(percentDecode(spaced), argument)}`;
+  });
+  return `{${members.join(',')}}`;
+}

@@ -1,0 +1,60 @@
+// The worker's end of its socket. It blocks, so an idle worker uses no CPU and a busy one needs no event loop.
+import fs from 'node:fs';
+import { LENGTH_BYTES } from '../protocol/messages.js';
+
+const USUAL_BYTES = 512 * 1024;
+const BELL = Buffer.from([1]);
+
+/** A signal that a library handles interrupts a blocking call. */
+function retrying(transfer: () => number): number {
+  for (;;) {
+    try {
+      return transfer();
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EINTR') throw error;
+    }
+  }
+}
+
+export class Channel {
+  private readonly usual = Buffer.allocUnsafeSlow(USUAL_BYTES);
+  private filled = 0;
+  private consumed = 0;
+
+  constructor(private readonly fd: number) {}
+
+  /** The next frame, 4-byte aligned and valid until the next call; nothing once the server has hung up. */
+  read(): Buffer | undefined {
+    const { usual } = this;
+    usual.copyWithin(0, this.consumed, this.filled);
+    this.filled -= this.consumed;
+    if (!this.fill(usual, LENGTH_BYTES)) return undefined;
+    const length = usual.readUInt32LE(0);
+    if (length <= usual.length) {
+      this.consumed = length;
+      return this.fill(usual, length) ? usual.subarray(0, length) : undefined;
+    }
+    const large = Buffer.allocUnsafeSlow(length);
+    usual.copy(large, 0, 0, this.filled);
+    const complete = this.fill(large, length);
+    this.filled = this.consumed = 0;
+    return complete ? large : undefined;
+  }
+
+  write(bytes: Buffer): void {
+    for (let sent = 0; sent < bytes.length;) sent += retrying(() => fs.writeSync(this.fd, bytes, sent));
+  }
+
+  ring(): void {
+    this.write(BELL);
+  }
+
+  private fill(buffer: Buffer, wanted: number): boolean {
+    while (this.filled < wanted) {
+      const received = retrying(() => fs.readSync(this.fd, buffer, this.filled, buffer.length - this.filled, null));
+      if (received === 0) return false;
+      this.filled += received;
+    }
+    return true;
+  }
+}

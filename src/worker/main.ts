@@ -1,0 +1,74 @@
+// A worker process: it answers the server's commands, and then runs assignments until the server hangs up.
+import fs from 'node:fs';
+import { MEGABYTE } from '../model/limits.js';
+import {
+  CHANNEL_FD,
+  type Command,
+  decodeMessage,
+  encodeMessage,
+  EXIT_OUT_OF_MEMORY,
+  MEMORY_FD,
+  type Reply,
+} from '../protocol/messages.js';
+import { SharedMemory } from '../protocol/shared-memory.js';
+import { Channel } from './channel.js';
+import { confine, exit, flushOutput, hasHeadroom, hideDescriptor } from './confine.js';
+import { Libraries } from './libraries.js';
+import { Runner } from './runner.js';
+
+const LARGE_BYTES = 8 * MEGABYTE;
+
+const [serverPid, memoryMegabytes] = process.argv.slice(2).map(Number);
+const memory = new SharedMemory(MEMORY_FD);
+fs.closeSync(MEMORY_FD);
+const channel = new Channel(hideDescriptor(CHANNEL_FD));
+const libraries = new Libraries();
+confine(serverPid!, memoryMegabytes!);
+
+function nextFrame(): Buffer {
+  return channel.read() ?? exit(0);
+}
+
+let serving: { runner: Runner; replaceable: boolean } | undefined;
+
+function obey({ name, request }: Command): unknown {
+  switch (name) {
+    case 'open':
+      return libraries.open(request);
+    case 'initialize':
+      return libraries.bind(request, 'void', [])();
+    case 'find':
+      return request.map((link) => libraries.describe(link));
+    case 'serve':
+      serving = { runner: new Runner(request, libraries, memory), replaceable: request.replaceable };
+      return undefined;
+  }
+}
+
+function answer(command: Command): Reply {
+  try {
+    return { value: obey(command) };
+  } catch (error) {
+    return { refusal: (error as Error).message.replace('Failed to load shared library: ', '') };
+  } finally {
+    flushOutput();
+  }
+}
+
+/** Tells whether the assignment was a large one. */
+function runNext(runner: Runner): boolean {
+  const frame = nextFrame();
+  runner.run(frame);
+  channel.ring();
+  flushOutput();
+  return frame.length > LARGE_BYTES || runner.printed > LARGE_BYTES;
+}
+
+while (!serving) channel.write(encodeMessage(answer(decodeMessage(nextFrame()) as Command)));
+for (const { runner, replaceable } = serving; ;) {
+  // A blocked worker never collects garbage by itself, and would keep a large call's memory while idle.
+  if (!runNext(runner) && (!replaceable || hasHeadroom())) continue;
+  gc!();
+  // Leaving now costs no call. Running out in the middle of one would be blamed on its routine.
+  if (replaceable && !hasHeadroom()) exit(EXIT_OUT_OF_MEMORY);
+}

@@ -1,0 +1,121 @@
+// Runs the rows of an assignment: claim, plan, invoke, publish.
+import fs from 'node:fs';
+import { Failure, type Warning } from '../model/errors.js';
+import type { Routine } from '../model/routine.js';
+import { Header, NO_ARGUMENTS, Row, SAME_REQUEST, type Settings } from '../protocol/messages.js';
+import { encodeOutcome, OK } from '../protocol/results.js';
+import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
+import { AtomReader } from '../values/atom-reader.js';
+import { JsonWriter } from '../values/json-writer.js';
+import { Planner } from '../values/plan.js';
+import { AtomRuntime } from './atoms.js';
+import { Handles } from './handles.js';
+import { Invoker } from './invoke.js';
+import type { Libraries } from './libraries.js';
+import { Regions } from './regions.js';
+import { Reply } from './reply.js';
+
+const NOT_FINITE: Warning = { code: 'not-finite', message: 'the reply holds a NaN or an infinity' };
+
+function toFailure(error: unknown, ran: boolean): Failure {
+  if (error instanceof Failure) return ran ? new Failure(error.code, error.message, { ...error.details, ran }) : error;
+  if (error instanceof RangeError)
+    return new Failure('too-large', 'the call needs more memory than --worker-memory allows', { ran });
+  fs.writeSync(2, `${(error as Error).stack}\n`);
+  return new Failure('internal', 'the worker met a fault of its own; the log has more', { ran });
+}
+
+export class Runner {
+  private readonly routines: Routine[];
+  private readonly compiled: { planner: Planner; invoker: Invoker }[] = [];
+  private readonly runtimes = new Map<number, AtomRuntime | undefined>();
+  private readonly regions = new Regions();
+  private readonly handles: Handles;
+  private readonly reply: Reply;
+
+  constructor(
+    { routines, maxHandles }: Settings,
+    private readonly libraries: Libraries,
+    private readonly memory: SharedMemory,
+  ) {
+    this.routines = routines;
+    this.handles = new Handles(maxHandles);
+    this.reply = new Reply(new JsonWriter((length) => memory.text(length)));
+    // The file may have changed since the declarations were bound.
+    const lost = routines.find(({ link }) => !libraries.has(link));
+    if (lost) throw new Error(`the library of ${lost.name} no longer has ${lost.link.symbol}`);
+    for (const library of new Set(routines.map(({ link }) => link.library))) {
+      const atoms = AtomRuntime.isIn(libraries, library)
+        ? new AtomRuntime(libraries, library, this.handles)
+        : undefined;
+      atoms?.initialize();
+      this.runtimes.set(library, atoms);
+    }
+  }
+
+  /** The bytes of the last assignment's replies. */
+  get printed(): number {
+    return this.reply.out.at;
+  }
+
+  run(frame: Buffer): void {
+    const { memory, reply } = this;
+    const words = new Int32Array(frame.buffer, frame.byteOffset, frame.length >> 2);
+    const reader = new AtomReader(frame);
+    reply.out.at = 0;
+    for (let row = 0, at = Header.words; row < words[Header.rowCount]!; row++, at += Row.words) {
+      const ticket = (words[Header.firstTicket]! + row) | 0;
+      if (!memory.claim(ticket)) break;
+      const start = words[at + Row.start]!;
+      const allowance = words[at + Row.allowance]!;
+      reader.at = start === NO_ARGUMENTS ? frame.length : start;
+      reply.allowance = allowance === SAME_REQUEST ? reply.remaining : allowance;
+      reply.elements = 0;
+      const outcome = this.runRow(words[at + Row.routine]!, reader, words[at + Row.strict] === 1);
+      memory.finish(ticket, row, reply.out.at, outcome, reply.elements);
+    }
+    this.regions.trim();
+  }
+
+  private runRow(id: number, reader: AtomReader, strict: boolean): number {
+    const { reply } = this;
+    const { out } = reply;
+    const start = out.at;
+    try {
+      const { planner, invoker } = (this.compiled[id] ??= this.compile(this.routines[id]!));
+      const { slots, warnings, elements } = planner.plan(reader, strict, reply.allowance);
+      reply.warnings = warnings;
+      reply.elements = elements;
+      out.sawNotFinite = false;
+      let failure = invoker.invoke(slots, reply);
+      if (out.sawNotFinite) warnings.push(NOT_FINITE);
+      if (strict && warnings.length > 0) failure ??= Failure.fromWarning(warnings[0]!, true);
+      if (failure) return this.wrap(start, failure);
+      if (warnings.length > 0) out.json(`,"warnings":${JSON.stringify(warnings)}`);
+      out.ascii('},');
+      return OK;
+    } catch (error) {
+      const failure = toFailure(error, this.memory.stage !== Stage.preparing);
+      out.at = start;
+      out.json(`${failure.body},`);
+      return encodeOutcome(failure.code, failure.ran);
+    }
+  }
+
+  /** Turns the reply that was printed into an error that carries it, so that no handle in it is lost. */
+  private wrap(start: number, failure: Failure): number {
+    const { out } = this.reply;
+    out.insert(start + 1, `${failure.body.slice('{'.length, -'}}'.length)},`);
+    out.ascii('}},');
+    return encodeOutcome(failure.code, true);
+  }
+
+  private compile(routine: Routine): { planner: Planner; invoker: Invoker } {
+    const { libraries, regions, handles, memory: progress } = this;
+    const atoms = this.runtimes.get(routine.link.library);
+    return {
+      planner: new Planner(routine),
+      invoker: new Invoker(routine, { libraries, regions, handles, atoms, progress }),
+    };
+  }
+}
