@@ -5,8 +5,7 @@ import { SetupError } from '../model/errors.js';
 import type { Limits } from '../model/limits.js';
 import type { RoutineTable } from '../model/table.js';
 import { count } from '../model/wording.js';
-import type { Host } from '../pool/child.js';
-import { createHost } from '../service/service.js';
+import { createHost, type Host } from '../service/service.js';
 
 /** What routines print goes to standard error, which keeps standard output for the command's answer. */
 export function terminalHost(limits: Limits): Host {

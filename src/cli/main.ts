@@ -19,7 +19,7 @@ interface Definition {
   summary: string;
   flags: FlagName[];
   examples: string[];
-  load(): Promise<(operands: string[], settings: Settings) => Promise<void> | void>;
+  load: () => Promise<(operands: string[], settings: Settings) => Promise<void> | void>;
 }
 
 function define({ usage, summary, flags, examples, load }: Definition): void {

@@ -43,7 +43,7 @@ export class Cursor {
   take(wanted: string): Node {
     const node = this.list.items[this.position++];
     if (node) return node;
-    throw new Malformed(this.list.items.at(-1) ?? this.list, `${wanted} must follow here`);
+    throw new Malformed(this.list.items.at(-1) ?? this.list, `${wanted} must follow here, in ${showNode(this.list)}`);
   }
 
   takeToken(wanted: string, ...types: Token['type'][]): Token {

@@ -56,7 +56,7 @@ export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<Fas
     },
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 16 * 1024, querystringParser: () => ({}) },
     clientErrorHandler: answerClientError,
-    frameworkErrors: (error, _, reply) => sendError(reply, error),
+    frameworkErrors: (error, request, reply) => sendError(reply.header('x-request-id', request.id), error),
   });
   // The routes read bodies themselves: JSON.parse would round 64-bit integers, and forget that 2.0 is a float.
   for (const method of ['POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS'])
@@ -67,7 +67,7 @@ export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<Fas
   app.addHook('onRequest', (request, reply, done) => {
     reply.header('x-request-id', request.id);
     // The matched route decides, so no spelling of a path can pass for a public one.
-    done(door.guards.check(request.method, request.headers, () => request.routeOptions.config.isPublic === true));
+    done(door.guards.check(request.raw, () => request.routeOptions.config.isPublic === true));
   });
   await registerSwagger(app);
   callRoutes(app, door);

@@ -69,7 +69,7 @@ export class Bodies {
         try {
           resolve(toUtf8(length === body.length ? body : body.subarray(0, length), headers['content-type']));
         } catch (error) {
-          reject(error as Error);
+          reject(error instanceof Error ? error : new Error(String(error)));
         }
       };
       function refuse(failure: Failure): void {

@@ -1,6 +1,6 @@
 // Who may send a request: the Host guard, the cross-site guard, and bearer tokens.
 import { hash, timingSafeEqual } from 'node:crypto';
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import net from 'node:net';
 import { Failure } from '../model/errors.js';
 
@@ -47,7 +47,9 @@ export class Guards {
     this.digests = tokens.map(digest);
   }
 
-  check(method: string, headers: IncomingHttpHeaders, isPublic: () => boolean): Failure | undefined {
+  check({ method, headers, httpVersion }: IncomingMessage, isPublic: () => boolean): Failure | undefined {
+    if (headers.host === undefined && httpVersion !== '1.0')
+      return new Failure('bad-request', 'the Host header is missing');
     if (this.hasTokens) {
       if (this.accepts(headers.authorization) || isPublic()) return undefined;
       return new Failure('unauthorized', 'this route needs a valid token', {

@@ -142,7 +142,7 @@ export class Child {
 
   /** Once it has ended, and its last results have been read. */
   release(): void {
-    this.onData = () => undefined;
+    this.onData = (): void => undefined;
     this.memory.close();
     this.channel?.destroy();
     // Its last words may still be on their way, but a process that it started could hold these open for ever.
@@ -155,7 +155,7 @@ export class Child {
   private receive(onReply: (reply: Reply) => void): void {
     const chunks: Buffer[] = [];
     let [received, length] = [0, Infinity];
-    this.onData = (chunk) => {
+    this.onData = (chunk): void => {
       chunks.push(chunk);
       received += chunk.length;
       if (length === Infinity && received >= LENGTH_BYTES) length = Buffer.concat(chunks).readUInt32LE(0);

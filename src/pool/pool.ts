@@ -26,7 +26,7 @@ export class Pool implements Owner {
   readonly ready: Promise<void>;
   private readonly seats: Seat[];
   private readonly queue: Queue;
-  private settleReady!: (problem?: Error) => void;
+  private settleReady?: (problem?: Error) => void;
   private dispatchIsDue = false;
   private sweeper?: NodeJS.Timeout;
   private graceUntil = 0;
@@ -41,9 +41,13 @@ export class Pool implements Owner {
     private readonly onStateLost?: () => Failure,
   ) {
     this.queue = new Queue(lane !== 'pool');
-    this.ready = new Promise(
-      (resolve, reject) => (this.settleReady = (problem) => (problem ? reject(problem) : resolve())),
-    );
+    this.ready = new Promise((resolve, reject) => {
+      this.settleReady = (problem): void => {
+        this.settleReady = undefined;
+        if (problem) reject(problem);
+        else resolve();
+      };
+    });
     this.ready.catch(() => undefined); // Not every owner waits for it.
     this.seats = Array.from({ length: lane === 'pool' ? host.limits.workers : 1 }, () => ({
       setbacks: 0,
@@ -90,7 +94,7 @@ export class Pool implements Owner {
   close(): Promise<void> {
     this.closing ??= (async (): Promise<void> => {
       if (!this.isIdle) await new Promise<void>((resolve) => (this.onDrained = resolve));
-      this.settleReady(new SetupError('it was ended while it started'));
+      this.settleReady?.(new SetupError('it was ended while it started'));
       const seats = this.seats.splice(0);
       for (const { retry } of seats) clearTimeout(retry);
       await Promise.all(seats.flatMap(({ worker }) => worker?.stop() ?? []));
@@ -100,10 +104,7 @@ export class Pool implements Owner {
 
   onFree(): void {
     if (this.queue.length > 0 || this.closing) this.wake();
-    if (this.settleReady !== ignore && this.liveWorkers === this.seats.length) {
-      this.settleReady();
-      this.settleReady = ignore;
-    }
+    if (this.settleReady && this.liveWorkers === this.seats.length) this.settleReady();
   }
 
   onTakeBack(spans: Span[]): void {
@@ -118,7 +119,7 @@ export class Pool implements Owner {
     seat = this.seats.find((each) => each.worker === worker),
   ): void {
     this.host.observe({ type: 'worker-lost', lane: this.lane, cause, reason, workerPid: worker?.pid });
-    this.settleReady(new SetupError(`a worker could not start: ${reason}`));
+    this.settleReady?.(new SetupError(`a worker could not start: ${reason}`));
     this.queue.putBack(unstarted);
     this.wake();
     if (!seat) return;
@@ -182,8 +183,4 @@ export class Pool implements Owner {
     const now = performance.now();
     return now < this.graceUntil ? now - START_GRACE_MS : now;
   }
-}
-
-function ignore(): void {
-  // Readiness is settled once.
 }

@@ -71,7 +71,7 @@ export class Worker {
     }
     if (reason !== undefined) child.kill();
     else if (this.state === 'starting') {
-      child.onData = () => this.collect();
+      child.onData = (): void => this.collect();
       this.becomeFree();
     }
     this.bury(await child.ended, reason);

@@ -9,6 +9,8 @@ import { WorkerLinker } from '../pool/linker.js';
 import { OutputRelay } from '../pool/output.js';
 import { Generation } from './generation.js';
 
+export type { Host };
+
 export function createHost(limits: Limits, observe: Observer): Host {
   return { limits, observe, output: new OutputRelay(observe) };
 }

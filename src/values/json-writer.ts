@@ -38,7 +38,8 @@ export class JsonWriter {
   }
 
   integer(value: Numeric): void {
-    this.ascii(typeof value === 'number' ? String(value) : `{"integer":"${value}"}`);
+    // koffi gives 2^53 itself as a number.
+    this.ascii(Number.isSafeInteger(value) ? String(value) : `{"integer":"${value}"}`);
   }
 
   float(value: number): void {

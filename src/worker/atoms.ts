@@ -10,7 +10,7 @@ import type { Reply } from './reply.js';
 
 /** Those that a library may lack. Only rul_initialize is RuleWorks' own; the rest come from our rul_rtl.h. */
 const EXTRA_FUNCTIONS = {
-  rul_initialize: ['void', 'uint64'],
+  rul_initialize: ['void'],
   rul_routined_lend_symbol: ['uint64', 'str'],
   rul_routined_compound_length: ['long', 'uint64'],
   rul_routined_compound_item: ['uint64', 'uint64', 'long'],
@@ -42,7 +42,7 @@ export class AtomRuntime {
   }
 
   initialize(): void {
-    this.rul.rul_initialize?.(0);
+    this.rul.rul_initialize?.();
   }
 
   endCall(): void {

@@ -8,9 +8,9 @@ const INSTANCE_ID = /^#(\d+)$/;
 
 function printToken(token: string, out: JsonWriter, printAddress: (address: Numeric) => void): void {
   const [, id] = INSTANCE_ID.exec(token) ?? [];
-  const [, address] = /^%x([0-9a-f]+)$/i.exec(token) ?? [];
+  const [, address] = /^%x(0x[0-9a-f]+|\(nil\))$/.exec(token) ?? [];
   if (id) out.ascii(`{"instance":${BigInt(id)}}`);
-  else if (address) printAddress(narrow(BigInt(`0x${address}`)));
+  else if (address) printAddress(address === '(nil)' ? 0 : narrow(BigInt(address)));
   else if (token.startsWith('|')) out.string(token.slice(1, -1).replaceAll('||', '|'));
   else if (/^[+-]?\d+\.?$/.test(token)) out.integer(narrow(BigInt(token.replace('.', ''))));
   else if (/^[+-]?(?:\d+\.\d*|\.?\d+)(?:e[+-]?\d+)?$/i.test(token)) out.float(Number(token));

@@ -13,14 +13,9 @@ import { limitReadingTime } from '../streaming.js';
 const LINKS = {
   routines: '/routines',
   call: '/call/{name}',
-  map: '/map/{name}',
-  rpc: '/rpc',
-  contexts: '/contexts/{id}',
   openapi: '/openapi.json',
-  docs: '/docs',
   health: '/healthz',
   ready: '/readyz',
-  metrics: '/metrics',
 };
 
 export function informationRoutes(app: FastifyInstance, door: Door): void {

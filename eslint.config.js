@@ -1,0 +1,42 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+/** What each folder of src may import. docs/code.md draws the same map. */
+const LAYERS = {
+  model: [],
+  client: [],
+  declarations: ['model'],
+  values: ['model'],
+  protocol: ['model'],
+  worker: ['model', 'values', 'protocol'],
+  pool: ['model', 'protocol'],
+  service: ['model', 'declarations', 'values', 'protocol', 'pool'],
+  http: ['model', 'values', 'service'],
+  cli: ['model', 'client', 'declarations', 'values', 'service', 'http'],
+};
+
+/** The only folders that may use these. */
+const OWNERS = { koffi: ['protocol', 'worker'], 'node:child_process': ['pool'], fastify: ['http'] };
+
+function importRules(layer) {
+  const others = Object.keys(LAYERS).filter((other) => other !== layer && !LAYERS[layer].includes(other));
+  const patterns = [{ regex: `^(\\.\\./)+(${others.join('|')})/`, message: 'Imports run one way.' }];
+  if (layer === 'client') patterns.push({ regex: '^[^.]', message: 'The client has no dependencies.' });
+  const paths = Object.keys(OWNERS).filter((name) => !OWNERS[name].includes(layer));
+  return { files: [`src/${layer}/**`], rules: { 'no-restricted-imports': ['error', { paths, patterns }] } };
+}
+
+export default ts.config(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/explicit-function-return-type': 'error' },
+  },
+  Object.keys(LAYERS).map(importRules),
+);
