@@ -1,0 +1,67 @@
+// Each mistake in an extension is reported at its own line.
+import { block, testDiagnostics } from '../declarations/check.js';
+
+const form = (text, ...facts) => [text, block('BLOCK', `${text} ; error`), ...facts];
+const clause = (text, ...facts) => [
+  text,
+  block('BLOCK', '(external-routine labs (accepts <n> long <xs> [] long)', `${text} ; error`, ')'),
+  ...facts,
+];
+const parameter = (text, ...facts) => [
+  text,
+  block('BLOCK', '(external-routine labs (accepts <n> long <x> double-float <xs> [] long', `${text} ; error`, '))'),
+  ...facts,
+];
+
+testDiagnostics(
+  [
+    form('(library)'),
+    form('(library |libm.so.6| optinal)', 'optional'),
+    form('(library |./none.so| |./neither.so|)', 'none.so', 'neither.so'),
+    form('(library |./libneedy.so|)', 'unprovided'),
+    form('(on-load |no_such_function|)', 'no_such_function'),
+    form('(on-load |abort|)', 'sigabrt'),
+    form('(on-load)'),
+    ['a missing OPTIONAL library', block('BLOCK', '(library |./none.so| optional) ; warning')],
+    parameter('<a> long = <a>', 'cycle'),
+    parameter('<a> long = (<b> + 1) <b> long = (max 1 <c>) <c> long = <a>', 'cycle'),
+    parameter('<a> long = <m>', '<m>'),
+    parameter('<a> [(length <ys>)] long', '<ys>'),
+    parameter('<a> [<x>] long', 'integer'),
+    parameter('<a> [(<n> * 1.5)] long', 'integer'),
+    parameter('<a> [<xs>] long', 'length'),
+    parameter('<a> [(length <n>)] long'),
+    parameter('<a> [(columns <xs>)] long', 'matrix'),
+    parameter('<a> [(<n> +)] long'),
+    parameter('<a> [(min 1)] long'),
+    parameter('<a> [(sqrt <n>)] long', 'sqrt'),
+    parameter('<a> [] long by reference write-only', 'size'),
+    parameter('<a> [2][] long by reference scratch', 'size'),
+    parameter('<a> [(length <a>)] long by reference write-only'),
+    parameter('<a> [2][2][2] long'),
+    parameter('<a> [2][2] asciz'),
+    parameter('<a> [2] long = 1'),
+    parameter('<a> byte = 128', '127'),
+    parameter('<a> long = |text|'),
+    parameter('<a> long by reference write-only = 1'),
+    parameter('<a> long optional'),
+    parameter('<a> long by reference scratch optional'),
+    parameter('<a> asciz capacity 8', 'writable'),
+    parameter('<a> asciz by reference read-write capacity <x>', 'integer'),
+    parameter('<a> ascid by reference read-write capacity 65536', '65535'),
+    clause('(pure)', 'output'),
+    clause('(pure) (stateful) (returns long)', 'stateful'),
+    clause('(pure) (returns pointer)', 'pointer'),
+    clause('(language cobol)', 'cobol'),
+    clause('(timeout 0)'),
+    clause('(requires (<m> > 0))', '<m>'),
+    clause('(requires (<n> != 0))', '<>'),
+    clause('(requires (0 < <n> < 9))'),
+    clause('(requires (<r> > 0)) (returns <r> long)', '<r>'),
+    clause('(ensures (<r> > 0)) (returns long)', '<r>'),
+    clause('(ensures (<r> > 0)) (returns <r> asciz)'),
+    clause('(frees-with |free|) (returns long)'),
+    clause('(frees-with |no_such_function|) (returns asciz)', 'no_such_function'),
+  ],
+  { files: { 'needy.c': 'extern int unprovided; int needy(void) { return unprovided; }' } },
+);
