@@ -50,6 +50,12 @@ function percentDecode(text: string): string {
   }
 }
 
+/** Forms write a space as +, in text and between the items of an array. In a number it is a sign. */
+function restoreSpaces(value: string, argument: Spelled | undefined): string {
+  if (takesText(argument)) return value.replaceAll('+', ' ');
+  return /^(?:[[{"]|%5B|%7B|%22)/i.test(value) ? value.replace(/(?<![\d.][eE])\+/g, ' ') : value;
+}
+
 /** The JSON object that a query string stands for. */
 export function queryToJson(query: string, parameters: Parameter[]): string {
   const known = spelledArguments(parameters);
@@ -66,9 +72,7 @@ export function queryToJson(query: string, parameters: Parameter[]): string {
   const members = (unknown ? [unknown] : pairs).map(({ name, value, argument }) => {
     if (seen.has(name)) throw new Failure('bad-request', `the query gives ${name} twice`, { argument: name });
     seen.add(name);
-    // Forms write a space as +. In a number it is a sign, and between the items of an array it is again a space.
-    const spaced = takesText(argument) ? value.replaceAll('+', ' ') : value.replace(/(?<![\d.][eE])(?<=.)\+/g, ' ');
-    return `${JSON.stringify(name)}:${spellingToJson(percentDecode(spaced), argument)}`;
+    return `${JSON.stringify(name)}:${spellingToJson(percentDecode(restoreSpaces(value, argument)), argument)}`;
   });
   return `{${members.join(',')}}`;
 }
