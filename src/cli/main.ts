@@ -60,6 +60,14 @@ define({
   load: async () => (await import('./openapi.js')).openapi,
 });
 
+define({
+  usage: 'cflags',
+  summary: 'print what a C compiler needs to build a routine that uses atoms',
+  flags: [],
+  examples: ['cc -shared -fPIC mine.c $(routined cflags) -o libmine.so'],
+  load: async () => (await import('./cflags.js')).cflags,
+});
+
 // A reader such as head may close the pipe early.
 process.stdout.on('error', () => undefined);
 

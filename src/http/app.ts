@@ -18,6 +18,7 @@ import type { Door } from './door.js';
 import { openApiDocument, registerSwagger } from './openapi/document.js';
 import { sendError } from './replies.js';
 import { callRoutes } from './routes/calls.js';
+import { contextRoutes } from './routes/contexts.js';
 import { informationRoutes } from './routes/information.js';
 
 const METHODS: HTTPMethods[] = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'];
@@ -71,6 +72,7 @@ export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<Fas
   });
   await registerSwagger(app);
   callRoutes(app, door);
+  contextRoutes(app, door);
   informationRoutes(app, door);
   await app.ready();
   return app;

@@ -81,6 +81,12 @@ export class Generation {
     throw new Failure('overloaded', `${maxQueue} requests are waiting already (--max-queue)`);
   }
 
+  /** Tells whether the context is new. */
+  async openContext(id: string): Promise<boolean> {
+    const holds = this.holds.take();
+    return this.contexts.open(id).finally(() => holds.release());
+  }
+
   /** Resolves when the requests that have been accepted so far are answered. */
   async settled(): Promise<void> {
     const { holds } = this;

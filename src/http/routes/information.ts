@@ -13,6 +13,7 @@ import { limitReadingTime } from '../streaming.js';
 const LINKS = {
   routines: '/routines',
   call: '/call/{name}',
+  contexts: '/contexts/{id}',
   openapi: '/openapi.json',
   health: '/healthz',
   ready: '/readyz',
