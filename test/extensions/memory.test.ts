@@ -1,20 +1,14 @@
-import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { load } from '../support/load.js';
+import { residentMegabytes } from '../support/proc.js';
 import { serve } from '../support/server.js';
-import { connect } from '../support/wire.js';
+import { postAll } from '../support/wire.js';
 import { fixture } from '../support/workspace.js';
 
-const residentMegabytes = (pid) => /VmRSS:\s+(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024;
-
-const REQUEST = 'POST /call/make_bulky HTTP/1.1\r\nHost: localhost\r\nContent-Length: 0\r\n';
 const BURST = 200;
 
-/** Pipelines its calls, since an HTTP client would cost more than the service does. */
 async function burst(server) {
-  const socket = connect(server);
-  socket.write(`${REQUEST}\r\n`.repeat(BURST - 1) + `${REQUEST}Connection: close\r\n\r\n`);
-  const replies = Buffer.concat(await socket.toArray()).toString();
+  const replies = await postAll(server, '/call/make_bulky', Array(BURST).fill(''));
   expect(replies.match(/\{"result":"x"\}/g)).toHaveLength(BURST);
 }
 

@@ -26,3 +26,6 @@ export function contextSwitches(pid) {
     .flatMap((task) => [...fs.readFileSync(`/proc/${pid}/task/${task}/status`, 'utf8').matchAll(/switches:\s+(\d+)/g)])
     .reduce((sum, match) => sum + Number(match[1]), 0);
 }
+
+export const residentMegabytes = (pid) =>
+  /VmRSS:\s+(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024;

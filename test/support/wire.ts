@@ -38,3 +38,14 @@ export async function sendRaw(server, bytes) {
   const headers = lines.map((line) => line.split(/: (.*)/)).map(([name, value]) => [name.toLowerCase(), value]);
   return reply(Number(first.split(' ')[1]), Object.fromEntries(headers), body.join('\r\n\r\n'));
 }
+
+/** Posts all `bodies` in one write, since an HTTP client would cost more than the service does. Gives the raw replies. */
+export async function postAll(server, path, bodies) {
+  const requests = bodies.map((body, n) => {
+    const close = n === bodies.length - 1 ? 'Connection: close\r\n' : '';
+    return `POST ${path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${Buffer.byteLength(body)}\r\n${close}\r\n${body}`;
+  });
+  const socket = connect(server);
+  socket.write(requests.join(''));
+  return Buffer.concat(await socket.toArray()).toString();
+}
