@@ -124,3 +124,8 @@ test.each(['(accepts atom)', '(returns atom)', '(accepts [] atom)'])('%s needs t
   expect(output).toMatch(/plain\.rul:3:\d+: error: [^]*routined cflags/);
   expect(status).toBe(1);
 });
+
+test('an instance id in an answer can be sent back, however large', async () => {
+  const text = await answer('parse', ['#9007199254740993']);
+  expect(await answer('atoms.echo', `[${text.slice('{"result":'.length, -1)}]`)).toBe(text);
+});
