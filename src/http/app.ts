@@ -17,6 +17,7 @@ import { answerClientError } from './client-errors.js';
 import type { Door } from './door.js';
 import { openApiDocument, registerSwagger } from './openapi/document.js';
 import { sendError } from './replies.js';
+import { batchRoutes } from './routes/batches.js';
 import { callRoutes } from './routes/calls.js';
 import { contextRoutes } from './routes/contexts.js';
 import { informationRoutes } from './routes/information.js';
@@ -72,6 +73,7 @@ export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<Fas
   });
   await registerSwagger(app);
   callRoutes(app, door);
+  batchRoutes(app, door);
   contextRoutes(app, door);
   informationRoutes(app, door);
   await app.ready();

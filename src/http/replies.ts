@@ -1,8 +1,7 @@
 // Sends replies and errors, and logs each failure once. The log gets codes and names, never what a caller wrote.
 import type { FastifyReply } from 'fastify';
-import { type ErrorCode, ERRORS, Failure } from '../model/errors.js';
+import { type Answer, type ErrorCode, ERRORS, Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
-import { type Answer, answerOf } from '../service/call.js';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 
@@ -38,7 +37,7 @@ export function sendAnswer(reply: FastifyReply, answer: Answer, routine?: Routin
 
 /** Any error as one of the catalogue's. */
 export function sendError(reply: FastifyReply, error: unknown): void {
-  if (error instanceof Failure) return sendAnswer(reply, answerOf(error));
+  if (error instanceof Failure) return sendAnswer(reply, error.answer);
   const { statusCode = 500 } = error as { statusCode?: number };
   if (statusCode < 500) return sendError(reply, new Failure('bad-request', 'the URL or a header is malformed'));
   reply.log.error({ err: error }, 'a fault in the service');

@@ -68,6 +68,14 @@ export interface FailureDetails {
   ran?: boolean;
 }
 
+/** How a call ended, and its reply as JSON. */
+export interface Answer {
+  /** Nothing for a success. */
+  code: ErrorCode | undefined;
+  ran: boolean;
+  body: string | Buffer;
+}
+
 /** An error about input. One body or file can hold millions, and a stack trace would be most of the cost of each. */
 export class InputError extends Error {
   constructor(message: string) {
@@ -94,6 +102,10 @@ export class Failure extends InputError {
 
   get ran(): boolean {
     return this.details.ran ?? false;
+  }
+
+  get answer(): Answer {
+    return { code: this.code, ran: this.ran, body: this.body };
   }
 
   /** The whole reply, as JSON. */

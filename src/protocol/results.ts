@@ -1,5 +1,5 @@
 // The replies of a run of rows: their JSON, each followed by a comma, and a record for each.
-import { ERROR_CODES, type ErrorCode } from '../model/errors.js';
+import { type Answer, ERROR_CODES, type ErrorCode } from '../model/errors.js';
 
 export const Field = { end: 0, outcome: 1, elements: 2, words: 3 } as const;
 
@@ -34,10 +34,12 @@ export class Results {
   }
 
   /** A copy of one reply. A short one is a string, which Node sends in one write with the headers. */
-  body(row: number): string | Buffer {
+  answer(row: number): Answer {
     const start = this.start(row);
-    const end = this.start(row + 1) - 1;
-    return end - start < 4096 ? this.text.toString('utf8', start, end) : Buffer.from(this.text.subarray(start, end));
+    const end = this.start(row + 1) - ','.length;
+    const body =
+      end - start < 4096 ? this.text.toString('utf8', start, end) : Buffer.from(this.text.subarray(start, end));
+    return { code: this.code(row), ran: this.ran(row), body };
   }
 
   /** The replies of these rows with their commas. It is no copy. */

@@ -1,5 +1,5 @@
 // The way of one call: check its JSON, plan it, queue it, and answer with what the worker printed.
-import { type ErrorCode, Failure } from '../model/errors.js';
+import { type Answer, Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import type { Job } from '../pool/job.js';
 import type { Results } from '../protocol/results.js';
@@ -8,13 +8,6 @@ import { skipSpace } from '../values/characters.js';
 import type { Caller, Generation, Holds } from './generation.js';
 import { type Preparation, scanInSlices } from './pacer.js';
 
-export interface Answer {
-  /** Nothing for a success. */
-  code: ErrorCode | undefined;
-  ran: boolean;
-  body: string | Buffer;
-}
-
 /** Workers plan every call. The server plans these too, so that a bad one never waits for a worker. */
 const LONGEST_PLANNED_HERE = 64 * 1024;
 /** A hang is noticed a little late, and the calls behind it should learn of that rather than of overload. */
@@ -22,11 +15,7 @@ const WAIT_SLACK_MS = 50;
 
 export const CLIENT_GONE = new Failure('not-run', 'the client has gone');
 
-export function answerOf(failure: Failure): Answer {
-  return { code: failure.code, ran: failure.ran, body: failure.body };
-}
-
-export class Call implements Job {
+class Call implements Job {
   readonly rowCount = 1;
   readonly isBatch = false;
   readonly strict: boolean;
@@ -40,6 +29,7 @@ export class Call implements Job {
     readonly text: Buffer,
     private readonly caller: Caller,
     private readonly resolve: (answer: Answer) => void,
+    private readonly reject: (error: unknown) => void,
   ) {
     this.strict = caller.strict;
     this.allowance = generation.host.limits.maxElements;
@@ -49,17 +39,21 @@ export class Call implements Job {
   /** The text must have passed the scanner. */
   submit(): void {
     const { generation, routine, text } = this;
-    const pool = generation.admit(routine, this.caller);
-    if (text.length <= LONGEST_PLANNED_HERE)
-      generation.plannerOf(routine).plan(new AtomReader(text), this.strict, this.allowance);
-    pool.submit(this);
+    try {
+      const pool = generation.admit(routine, this.caller);
+      if (text.length <= LONGEST_PLANNED_HERE)
+        generation.plannerOf(routine).plan(new AtomReader(text), this.strict, this.allowance);
+      pool.submit(this);
+    } catch (error) {
+      this.refuse(error);
+    }
   }
 
-  /** Ends a call that was never submitted. An error that is no failure is a bug, and goes to `reject`. */
-  refuse(error: unknown, reject: (error: unknown) => void): void {
-    if (error instanceof Failure) return this.settle(answerOf(error));
+  /** Ends a call that never reached the pool. An error that is no failure is a bug. */
+  refuse(error: unknown): void {
+    if (error instanceof Failure) return this.settle(error.answer);
     this.holds.release();
-    reject(error);
+    this.reject(error);
   }
 
   routineAt(): Routine {
@@ -89,11 +83,11 @@ export class Call implements Job {
   }
 
   finish(_: number, results: Results, at: number): void {
-    this.settle({ code: results.code(at), ran: results.ran(at), body: results.body(at) });
+    this.settle(results.answer(at));
   }
 
   fail(_from: number, _to: number, failure: Failure): void {
-    this.settle(answerOf(failure));
+    this.settle(failure.answer);
   }
 
   private settle(answer: Answer): void {
@@ -104,15 +98,24 @@ export class Call implements Job {
   }
 }
 
-function* prepare(job: Call): Preparation {
-  if (skipSpace(job.text, 0) < job.text.length) yield* scanInSlices(job.text);
-  job.submit();
+function* check(text: Buffer): Preparation<void> {
+  if (skipSpace(text, 0) < text.length) yield* scanInSlices(text);
 }
 
 /** `text` is the arguments as UTF-8 JSON, or blank for none. */
 export function call(generation: Generation, routine: Routine, text: Buffer, caller: Caller): Promise<Answer> {
   return new Promise((resolve, reject) => {
-    const job = new Call(generation, routine, text, caller, resolve);
-    generation.pacer.run(generation.lineOf(routine, caller), prepare(job), (error) => job.refuse(error, reject));
+    const job = new Call(generation, routine, text, caller, resolve, reject);
+    generation.pacer.run(
+      generation.lineOf(routine, caller),
+      check(text),
+      () => job.submit(),
+      (error) => job.refuse(error),
+    );
   });
+}
+
+/** The same for a text that has passed the scanner, and whose turn has come. */
+export function callChecked(generation: Generation, routine: Routine, text: Buffer, caller: Caller): Promise<Answer> {
+  return new Promise((resolve, reject) => new Call(generation, routine, text, caller, resolve, reject).submit());
 }

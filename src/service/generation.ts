@@ -6,7 +6,7 @@ import type { Host } from '../pool/child.js';
 import { Contexts } from '../pool/contexts.js';
 import { Pool } from '../pool/pool.js';
 import { Planner } from '../values/plan.js';
-import { Pacer } from './pacer.js';
+import { Pacer, type Preparation } from './pacer.js';
 
 /** Who is calling, and how. */
 export interface Caller {
@@ -79,6 +79,14 @@ export class Generation {
     const { maxQueue } = this.host.limits;
     if (pool.backlog < 0 || this.waiting < maxQueue) return pool;
     throw new Failure('overloaded', `${maxQueue} requests are waiting already (--max-queue)`);
+  }
+
+  /** Prepares a request in its turn, and keeps this generation from retiring meanwhile. */
+  async prepare<T>(line: string | undefined, steps: Preparation<T | Promise<T>>): Promise<T> {
+    const holds = this.holds.take();
+    return new Promise<T>((resolve, reject) => this.pacer.run(line, steps, resolve, reject)).finally(() =>
+      holds.release(),
+    );
   }
 
   /** Tells whether the context is new. */

@@ -1,8 +1,8 @@
 // POST and GET /call/{name}.
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { Failure } from '../../model/errors.js';
+import { type Answer, Failure } from '../../model/errors.js';
 import type { Routine } from '../../model/routine.js';
-import { type Answer, call } from '../../service/call.js';
+import { call } from '../../service/call.js';
 import { queryToJson } from '../../values/spelling.js';
 import { callerOf, type Door, type Named } from '../door.js';
 import { CALL_DOC, GET_CALL_DOC } from '../openapi/fixed-routes.js';

@@ -13,6 +13,8 @@ import { limitReadingTime } from '../streaming.js';
 const LINKS = {
   routines: '/routines',
   call: '/call/{name}',
+  map: '/map/{name}',
+  rpc: '/rpc',
   contexts: '/contexts/{id}',
   openapi: '/openapi.json',
   health: '/healthz',

@@ -1,0 +1,44 @@
+// POST /map/{name} and POST /rpc.
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Routine } from '../../model/routine.js';
+import type { BatchReply } from '../../service/batch.js';
+import { map } from '../../service/map.js';
+import { respondToBadJson, rpc } from '../../service/rpc.js';
+import { callerOf, type Door, type Named } from '../door.js';
+import { MAP_DOC, RPC_DOC } from '../openapi/fixed-routes.js';
+import { JSON_TYPE, logOutcome } from '../replies.js';
+import { limitReadingTime, sendChunks } from '../streaming.js';
+
+/** One line for the request, as a batch can have millions of failed rows. */
+function logBatch({ log, request }: FastifyReply, { failures }: BatchReply, routine?: Routine): void {
+  const facts = { requestId: request.id, route: request.routeOptions.url, routine: routine?.name };
+  if (failures.size === 0) log.debug(facts, 'batch succeeded');
+  else log.warn({ ...facts, failures: Object.fromEntries(failures) }, 'rows of a batch failed');
+}
+
+export function batchRoutes(app: FastifyInstance, door: Door): void {
+  app.post<Named>('/map/:name', { config: { doc: MAP_DOC } }, async (request, reply) => {
+    const text = await door.bodies.read(request, reply);
+    const { current } = door.service;
+    const routine = current.table.get(request.params.name);
+    const batch = await map(current, routine, text, callerOf(request));
+    await sendChunks(reply, batch.chunks, door.clientTimeout);
+    logBatch(reply, batch, routine);
+  });
+
+  app.post('/rpc', { config: { doc: RPC_DOC } }, async (request, reply) => {
+    const outcome = await door.bodies
+      .read(request, reply)
+      .then((text) => rpc(door.service.current, text, callerOf(request)))
+      .catch(respondToBadJson);
+    if ('chunks' in outcome) {
+      await sendChunks(reply.code(outcome.silent ? 204 : 200), outcome.chunks, door.clientTimeout);
+      return logBatch(reply, outcome);
+    }
+    const { answer, routine, response } = outcome;
+    logOutcome(reply, answer, routine);
+    if (response === undefined) return reply.code(204).send();
+    limitReadingTime(reply, response, door.clientTimeout);
+    return reply.header('content-type', JSON_TYPE).send(response);
+  });
+}

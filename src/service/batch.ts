@@ -1,0 +1,173 @@
+// The rows of a map or an RPC batch on their way through a pool, and their replies on the way back, in order.
+import { type Answer, type ErrorCode, Failure } from '../model/errors.js';
+import { MAX_BATCH_CASUALTIES, MEGABYTE } from '../model/limits.js';
+import type { Routine } from '../model/routine.js';
+import type { Job } from '../pool/job.js';
+import type { Pool } from '../pool/pool.js';
+import type { Results } from '../protocol/results.js';
+import { pastElementLimit } from '../values/plan.js';
+import { CLIENT_GONE } from './call.js';
+import type { Caller, Generation, Holds } from './generation.js';
+
+/** Past this, rows wait until the client has read the replies before them. */
+const MOST_UNREAD_BYTES = 16 * MEGABYTE;
+
+export type Rows = Pick<Job, 'text' | 'rowCount' | 'routineAt' | 'startOf' | 'endOf'>;
+
+/** The replies of some rows in a run: each its own, or one error for them all. */
+export type Piece = { count: number; results: Results } | { count: number; answer: Answer };
+
+export interface BatchReply {
+  /** The JSON, in order. It must be read to its end, or until the client has gone. */
+  chunks: AsyncIterable<Buffer | string>;
+  /** How many rows have failed with each code. It is complete once the chunks are read. */
+  failures: ReadonlyMap<ErrorCode, number>;
+}
+
+/** What all the rows of one request share. */
+export class Batch {
+  readonly failures = new Map<ErrorCode, number>();
+  allowance: number;
+  private casualties = 0;
+  private readonly deadline: number;
+
+  constructor(
+    readonly generation: Generation,
+    readonly caller: Caller,
+  ) {
+    const { maxElements, batchTimeout } = generation.host.limits;
+    this.allowance = maxElements;
+    this.deadline = performance.now() + batchTimeout * 1000;
+  }
+
+  refusal(now: number): Failure | undefined {
+    if (this.caller.isGone()) return CLIENT_GONE;
+    if (this.casualties >= MAX_BATCH_CASUALTIES) {
+      return new Failure('not-run', `${MAX_BATCH_CASUALTIES} rows of this batch crashed or timed out`);
+    }
+    if (now <= this.deadline) return undefined;
+    return new Failure(
+      'not-run',
+      `the batch took more than ${this.generation.host.limits.batchTimeout} s (--batch-timeout)`,
+    );
+  }
+
+  record(routine: Routine | undefined, code: ErrorCode | undefined, count: number): void {
+    if (code) this.failures.set(code, (this.failures.get(code) ?? 0) + count);
+    if (code === 'routine-crashed' || code === 'timed-out') this.casualties += count;
+    if (routine) this.generation.host.observe({ type: 'calls', routine, code, count });
+  }
+}
+
+/** The rows of a batch that go to one pool. */
+export class BatchJob implements Job {
+  readonly isBatch = true;
+  readonly text: Buffer;
+  readonly rowCount: number;
+  readonly strict: boolean;
+  private readonly pieces = new Map<number, Piece>();
+  private nextUnread = 0;
+  private unreadBytes = 0;
+  private unresolved: number;
+  private onPiece?: () => void;
+  private pool?: Pool;
+  private holds?: Holds;
+
+  constructor(
+    private readonly batch: Batch,
+    private readonly rows: Rows,
+  ) {
+    this.text = rows.text;
+    this.rowCount = this.unresolved = rows.rowCount;
+    this.strict = batch.caller.strict;
+  }
+
+  get allowance(): number {
+    return this.batch.allowance;
+  }
+
+  /** Throws if the pool cannot take it. */
+  submit(): void {
+    const { generation, caller } = this.batch;
+    if (this.rowCount === 0) return;
+    this.pool = generation.admit(this.routineAt(0), caller);
+    this.holds = generation.holds.take();
+    this.pool.submit(this);
+  }
+
+  /** The replies that follow those already read. */
+  async read(): Promise<Piece> {
+    while (!this.pieces.has(this.nextUnread)) await new Promise<void>((resolve) => (this.onPiece = resolve));
+    const piece = this.pieces.get(this.nextUnread)!;
+    this.pieces.delete(this.nextUnread);
+    this.nextUnread += piece.count;
+    if (this.unreadBytes >= MOST_UNREAD_BYTES) this.pool?.wake();
+    this.unreadBytes -= sizeOf(piece);
+    return piece;
+  }
+
+  routineAt(row: number): Routine {
+    return this.rows.routineAt(row);
+  }
+
+  startOf(row: number): number {
+    return this.rows.startOf(row);
+  }
+
+  endOf(row: number): number {
+    return this.rows.endOf(row);
+  }
+
+  refusal(now: number): Failure | undefined {
+    return this.batch.refusal(now);
+  }
+
+  mayStart(row: number): boolean {
+    return this.unreadBytes < MOST_UNREAD_BYTES || row === this.nextUnread;
+  }
+
+  finish(row: number, results: Results, from: number, to: number): void {
+    const { batch } = this;
+    const shift = row - from;
+    let first = from;
+    for (let at = from; at <= to; at++) {
+      const elements = at < to ? results.elements(at) : Infinity;
+      if (elements <= batch.allowance) {
+        batch.allowance -= elements;
+        continue;
+      }
+      if (at > first) this.add(shift + first, { count: at - first, results: results.copy(first, at) });
+      // Each worker was allowed all that was left when its rows were sent, so two of them can overdraw it.
+      if (at < to) this.fail(shift + at, shift + at + 1, pastElementLimit(elements, batch.allowance, results.ran(at)));
+      first = at + 1;
+    }
+  }
+
+  fail(from: number, to: number, failure: Failure): void {
+    this.add(from, { count: to - from, answer: failure.answer });
+  }
+
+  private add(row: number, piece: Piece): void {
+    this.record(row, piece);
+    this.pieces.set(row, piece);
+    this.unreadBytes += sizeOf(piece);
+    if (row === this.nextUnread) this.onPiece?.();
+    this.unresolved -= piece.count;
+    if (this.unresolved === 0) this.holds?.release();
+  }
+
+  /** Rows in a run with the same routine and outcome are recorded as one. */
+  private record(row: number, piece: Piece): void {
+    const codeAt = (at: number): ErrorCode | undefined =>
+      'results' in piece ? piece.results.code(at) : piece.answer.code;
+    for (let first = 0, end = 0; first < piece.count; first = end) {
+      const [routine, code] = [this.routineAt(row + first), codeAt(first)];
+      while (end < piece.count && codeAt(end) === code && this.routineAt(row + end) === routine) end++;
+      this.batch.record(routine, code, end - first);
+    }
+  }
+}
+
+function sizeOf(piece: Piece): number {
+  return 'results' in piece ? piece.results.bytes(0, piece.count).length : piece.answer.body.length;
+}

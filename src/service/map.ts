@@ -1,0 +1,69 @@
+// Calls one routine for each row of a JSON array.
+import { Failure } from '../model/errors.js';
+import type { Routine } from '../model/routine.js';
+import { byteAt, Char, END, skipSpace } from '../values/characters.js';
+import { Batch, BatchJob, type BatchReply, type Rows } from './batch.js';
+import type { Caller, Generation } from './generation.js';
+import { Offsets } from './offsets.js';
+import { type Preparation, scanInSlices } from './pacer.js';
+
+const ERRORS_A_CHUNK = 1000;
+
+class MapRows implements Rows {
+  readonly rowCount: number;
+
+  constructor(
+    readonly text: Buffer,
+    private readonly routine: Routine,
+    private readonly starts: Offsets,
+  ) {
+    this.rowCount = starts.length;
+  }
+
+  routineAt(): Routine {
+    return this.routine;
+  }
+
+  startOf(row: number): number {
+    return this.starts.at(row);
+  }
+
+  /** What follows a row's own value is never read. */
+  endOf(row: number): number {
+    return row + 1 < this.rowCount ? this.starts.at(row + 1) : this.text.length;
+  }
+}
+
+async function* printReplies(job: BatchJob): AsyncGenerator<Buffer | string> {
+  yield '[';
+  for (let left = job.rowCount; left > 0;) {
+    const piece = await job.read();
+    if ('results' in piece) {
+      left -= piece.count;
+      yield piece.results.bytes(0, piece.count).subarray(0, left === 0 ? -','.length : undefined);
+      continue;
+    }
+    for (const end = left - piece.count; left > end;) {
+      const count = Math.min(left - end, ERRORS_A_CHUNK);
+      left -= count;
+      yield `${piece.answer.body.toString()},`.repeat(count).slice(0, left === 0 ? -','.length : undefined);
+    }
+  }
+  yield ']';
+}
+
+function* prepare(batch: Batch, routine: Routine, text: Buffer): Preparation<BatchReply> {
+  const starts = new Offsets();
+  const first = byteAt(text, skipSpace(text, 0));
+  if (first !== END) yield* scanInSlices(text, (start) => starts.push(start));
+  if (first !== Char.openArray) {
+    throw new Failure('bad-request', 'the body must be a JSON array of argument lists', { hint: 'as in [[2], [3]]' });
+  }
+  const job = new BatchJob(batch, new MapRows(text, routine, starts));
+  job.submit();
+  return { chunks: printReplies(job), failures: batch.failures };
+}
+
+export function map(generation: Generation, routine: Routine, text: Buffer, caller: Caller): Promise<BatchReply> {
+  return generation.prepare(generation.lineOf(routine, caller), prepare(new Batch(generation, caller), routine, text));
+}

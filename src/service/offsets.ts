@@ -1,0 +1,19 @@
+// A growing list of places in a body. A batch can have millions of rows, so they are packed.
+
+export class Offsets {
+  length = 0;
+  private items = new Int32Array(16);
+
+  push(offset: number): void {
+    if (this.length === this.items.length) {
+      const full = this.items;
+      this.items = new Int32Array(2 * full.length);
+      this.items.set(full);
+    }
+    this.items[this.length++] = offset;
+  }
+
+  at(index: number): number {
+    return this.items[index]!;
+  }
+}
