@@ -1,0 +1,161 @@
+// Compares the service with unprotected servers. They take turns in each round, so that a ratio is taken under one load.
+// Usage: npm run bench [-- section ...]
+import fs from 'node:fs';
+import os from 'node:os';
+import { hammer, post } from './clients.js';
+import { folder, start } from './servers.js';
+import { COMPUTE, declarationsOf, dotOf, mapOf, SQRT } from './workloads.js';
+
+const ROUNDS = 7;
+const FRESH_ROUNDS = 3;
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const figure = (value) => String(Number(value.toPrecision(3)));
+const spread = (values) =>
+  `${figure(median(values))} (${figure(Math.min(...values))} to ${figure(Math.max(...values))})`;
+
+async function repeat(times, measure) {
+  const values = [];
+  while (values.length < times) values.push(await measure(values.length));
+  return values;
+}
+
+function report(label, unit, pairs) {
+  const [a, b] = [0, 1].map((side) => figure(median(pairs.map((pair) => pair[side]))));
+  console.log(`${label.padEnd(58)} ${spread(pairs.map(([x, y]) => x / y)).padEnd(22)} ${a} against ${b} ${unit}`);
+}
+
+/** Measures warm servers, in an order that flips each round. */
+async function compare(label, unit, baseline, measure) {
+  const servers = [await start('routined'), await start(baseline)];
+  for (const server of servers) await measure(server);
+  const pairs = await repeat(ROUNDS, async (round) => {
+    const pair = [];
+    for (const side of round % 2 ? [1, 0] : [0, 1]) pair[side] = await measure(servers[side]);
+    return pair;
+  });
+  report(`${label}, against ${baseline}`, unit, pairs);
+  for (const server of servers) await server.stop();
+}
+
+const rateOf = (work, connections) => async (server) => (await hammer(server, work, connections, 1)).rate;
+
+const throughputOf = (work, items) => async (server) => {
+  const runs = await repeat(5, () => post(server, work));
+  runs.forEach(({ verify }) => verify());
+  return (1000 * items) / median(runs.map(({ milliseconds }) => milliseconds));
+};
+
+/** The time of one request on a fresh server, and the memory of its processes before it and at their peaks. */
+async function fresh(kind, work) {
+  const server = await start(kind);
+  await hammer(server, SQRT, 4, 0.05);
+  server.resetPeaks();
+  const idle = server.memory();
+  const { milliseconds, verify } = await post(server, work);
+  const peaks = server.peaks();
+  await server.stop();
+  verify();
+  return { milliseconds, idle, peaks, added: sum(peaks) - sum(idle) };
+}
+
+async function startUp(declarations) {
+  fs.writeFileSync(`${folder}/many.rul`, declarationsOf(declarations));
+  const begun = performance.now();
+  const server = await start('routined', `${folder}/many.rul`);
+  const measured = { milliseconds: performance.now() - begun, added: sum(server.peaks()) };
+  await server.stop();
+  return measured;
+}
+
+async function scale(what, small, measure) {
+  const pairs = await repeat(FRESH_ROUNDS, async () => [await measure(10 * small), await measure(small)]);
+  for (const [field, label, unit] of [
+    ['milliseconds', 'time', 'ms'],
+    ['added', 'memory', 'MB'],
+  ]) {
+    report(
+      `${10 * small} ${what} against ${small}: ${label}`,
+      unit,
+      pairs.map((pair) => pair.map((each) => each[field])),
+    );
+  }
+}
+
+const SECTIONS = {
+  async calls() {
+    for (const baseline of ['inline', 'piscina'])
+      await compare('sqrt, 64 connections', 'calls/s', baseline, rateOf(SQRT, 64));
+  },
+  latency: () =>
+    compare(
+      'sqrt, 1 connection, median latency',
+      'µs',
+      'inline',
+      async (server) => 1000 * median((await hammer(server, SQRT, 1, 1)).latencies),
+    ),
+  async maps() {
+    for (const name of ['sqrt', 'ldexp', 'frexp', 'strlen']) {
+      await compare(`/map/${name}, 100000 rows`, 'rows/s', 'inline', throughputOf(mapOf(name, 100_000), 100_000));
+    }
+  },
+  async memory() {
+    const work = mapOf('sqrt', 100_000);
+    const pairs = await repeat(FRESH_ROUNDS, async () => [
+      (await fresh('routined', work)).added,
+      (await fresh('inline', work)).added,
+    ]);
+    report('memory that /map/sqrt adds at its peak, against inline', 'MB', pairs);
+  },
+  arrays: () => compare('ddot, two arrays of 100000', 'calls/s', 'inline', throughputOf(dotOf(100_000), 1)),
+  compute: () => compare('a routine of 5 ms, 8 connections', 'calls/s', 'inline', rateOf(COMPUTE, 8)),
+  async scaling() {
+    await scale('rows', 100_000, (rows) =>
+      fresh(
+        'routined',
+        mapOf('sqrt', rows, (index) => [index]),
+      ),
+    );
+    await scale('elements', 100_000, (elements) =>
+      fresh(
+        'routined',
+        dotOf(elements, (index) => (index % 1000) / 8),
+      ),
+    );
+    await scale('declarations', 1000, startUp);
+  },
+  async large() {
+    const map = mapOf('sqrt', 780_000);
+    for (const [label, work] of [
+      ['map', map],
+      ['ddot', dotOf(430_000)],
+    ]) {
+      const { idle, peaks } = await fresh('routined', work);
+      const [server, worker] = [
+        [idle[0], peaks[0]],
+        [idle[1], Math.max(...peaks.slice(1))],
+      ].map((pair) => pair.map(figure).join(' and '));
+      console.log(
+        `MB idle and at the peak of a ${figure(work.body.length / 1e6)} MB ${label}: server ${server}, a worker ${worker}`,
+      );
+    }
+    const server = await start('routined');
+    await hammer(server, SQRT, 4, 0.5);
+    const slowest = await repeat(ROUNDS, async () => {
+      const [{ verify }, { latencies }] = await Promise.all([post(server, map), hammer(server, SQRT, 1, 1.5)]);
+      verify();
+      return latencies.reduce((a, b) => Math.max(a, b));
+    });
+    console.log(`the slowest single call while that map runs: ${spread(slowest)} ms`);
+    await server.stop();
+  },
+};
+
+console.log(
+  `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}. Ratios: median (lowest to highest).`,
+);
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) {
+  if (!(name in SECTIONS)) throw new Error(`the sections are ${Object.keys(SECTIONS).join(', ')}`);
+  await SECTIONS[name]();
+}
