@@ -1,7 +1,9 @@
 // Reads JSON that the scanner has passed, one token at a time, so that values go straight to where they are needed.
 import { byteAt, Char, isDigit, skipSpace } from './characters.js';
+import { fromDigits } from './decimal.js';
 
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+/** One more digit still fits a double exactly. */
+const LONGEST_HEAD = 9e14;
 
 export class JsonReader {
   /** Whether the last number had neither a point nor an exponent. */
@@ -51,23 +53,23 @@ export class JsonReader {
     const { text, at: start } = this;
     const negative = text[start] === Char.minus;
     let at = negative ? start + 1 : start;
-    let digits = 0;
+    let head = 0;
+    let tail = 0;
+    let tailDigits = 0;
     let point = -1;
     let byte: number;
     for (; isDigit((byte = byteAt(text, at))) || byte === Char.point; at++) {
       if (byte === Char.point) point = at;
-      else digits = digits * 10 + (byte - Char.zero);
+      else if (head < LONGEST_HEAD) head = head * 10 + (byte - Char.zero);
+      else if (tailDigits++ < 5) tail = tail * 10 + (byte - Char.zero);
     }
-    const decimals = point < 0 ? 0 : at - point - 1;
     const hasExponent = byte === Char.e || byte === Char.upperE;
+    const magnitude = hasExponent ? NaN : fromDigits(head, tail, tailDigits, point < 0 ? 0 : at - point - 1);
     if (hasExponent) for (at += 2; isDigit(byteAt(text, at));) at++;
     this.at = at;
     this.wasInteger = point < 0 && !hasExponent;
-    if (hasExponent || digits > Number.MAX_SAFE_INTEGER || decimals >= POWERS_OF_TEN.length) {
-      return Number(text.toString('latin1', start, at));
-    }
-    // Both operands are exact, so the division rounds once, and rightly.
-    return (negative ? -digits : digits) / POWERS_OF_TEN[decimals]!;
+    if (Number.isNaN(magnitude)) return Number(text.toString('latin1', start, at));
+    return negative ? -magnitude : magnitude;
   }
 
   /** Steps over the next value. */

@@ -1,5 +1,7 @@
 // Prints atoms as JSON, straight into the memory from which the server sends them.
 import type { Numeric } from '../model/types.js';
+import { Char } from './characters.js';
+import { FLOAT_BYTES, writeShortest } from './decimal.js';
 import { spellFloat } from './numbers.js';
 
 export class JsonWriter {
@@ -43,9 +45,15 @@ export class JsonWriter {
   }
 
   float(value: number): void {
-    if (Number.isFinite(value)) return this.ascii(spellFloat(value));
-    this.sawNotFinite = true;
-    this.ascii(`{"float":"${value}"}`);
+    const bytes = this.room(1 + FLOAT_BYTES);
+    bytes[this.at] = Char.minus;
+    const end = writeShortest(bytes, value < 0 ? this.at + 1 : this.at, Math.abs(value));
+    if (end >= 0) this.at = end;
+    else if (Number.isFinite(value)) this.ascii(spellFloat(value));
+    else {
+      this.sawNotFinite = true;
+      this.ascii(`{"float":"${value}"}`);
+    }
   }
 
   /** Prints `[`, then each item with commas between, then `]`. */
