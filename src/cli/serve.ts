@@ -1,15 +1,19 @@
-// routined serve: starts the service, listens, and stops on a signal.
-import { buildApp } from '../http/app.js';
+// routined serve: starts the service, listens, and reloads or stops on a signal.
+import { findFiles } from '../declarations/files.js';
+import type { Inputs } from '../declarations/load.js';
 import { Bodies } from '../http/bodies.js';
 import { Guards, isLoopback } from '../http/guards.js';
 import { listen, stopListening } from '../http/server.js';
 import { count } from '../model/wording.js';
+import { Metrics } from '../service/metrics.js';
 import { createHost, load, Service } from '../service/service.js';
 import { inputsOf, limitsOf } from './config.js';
 import { type Settings, UsageError } from './flags.js';
 import { requireTable } from './loading.js';
 import { createLog, logDiagnostics, logEvent } from './log.js';
+import { Reloader } from './reloader.js';
 import { readTokens } from './tokens.js';
+import { Watcher } from './watcher.js';
 
 function guardsFor({ host, noAuth, tokenFile }: Settings): Guards {
   const guards = new Guards(readTokens(tokenFile), noAuth);
@@ -20,26 +24,44 @@ function guardsFor({ host, noAuth, tokenFile }: Settings): Guards {
   );
 }
 
+function watcherFor({ paths }: Inputs, { watch, tokenFile }: Settings): Watcher | undefined {
+  // A path that cannot be read shows as files that are gone, and the reload then says why.
+  return watch
+    ? new Watcher(() => [...findFiles(paths, () => undefined), ...(tokenFile ? [tokenFile] : [])])
+    : undefined;
+}
+
 export async function serve(paths: string[], settings: Settings): Promise<void> {
+  const inputs = inputsOf(paths, settings);
+  const watcher = watcherFor(inputs, settings);
   const guards = guardsFor(settings);
-  const stopSignal = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const log = await createLog(settings.logLevel);
+  const reloader = new Reloader(log);
+  const stopSignal = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  process.on('SIGHUP', () => reloader.request());
+
   const limits = limitsOf(settings);
-  const host = createHost(limits, (event) => logEvent(log, event));
-  const loaded = await load(host, inputsOf(paths, settings));
+  const metrics = new Metrics();
+  const host = createHost(limits, (event) => {
+    metrics.record(event);
+    logEvent(log, event);
+  });
+  // The HTTP layer takes as long to import as the first worker takes to start, so the two overlap.
+  const [loaded, { buildApp }] = await Promise.all([load(host, inputs), import('../http/app.js')]);
   const table = requireTable(loaded);
   logDiagnostics(log, loaded.diagnostics);
+  watcher?.setLibraries(loaded.libraryFiles);
   const service = await Service.start(host, table);
+  metrics.watch(() => service.current);
   try {
-    const app = await buildApp({ ...settings, service, guards, bodies: new Bodies(limits.maxBody) }, log);
+    const app = await buildApp({ ...settings, service, metrics, guards, bodies: new Bodies(limits.maxBody) }, log);
     const url = await listen(app, settings.host, settings.port);
-    log.info(
-      { url, workers: limits.workers, workerMemory: limits.workerMemory },
-      `serving ${count(table.routines.length, 'routine')} at ${url}`,
-    );
+    const { workers, workerMemory } = limits;
+    log.info({ url, workers, workerMemory }, `serving ${count(table.routines.length, 'routine')} at ${url}`);
+    reloader.start({ service, guards, inputs, watcher, tokenFile: settings.tokenFile });
 
     log.info({ signal: await stopSignal }, 'finishing the accepted calls');
-    await service.drain();
+    await Promise.all([service.drain(), reloader.stop()]);
     await stopListening(app, settings.clientTimeout);
   } finally {
     await service.close();

@@ -57,6 +57,7 @@ function hintFor(form: LibraryForm, { reason }: LinkProblem): string | undefined
 export class Libraries {
   /** In the order in which a worker must open them. */
   readonly opened: Library[] = [];
+  readonly files = new Set<string>();
   private readonly outcomes = new Map<LibraryForm, OpenLibrary | LinkProblem>();
   private readonly attempts = new Map<string, number | LinkProblem>();
   private readonly given: LibraryForm[];
@@ -106,6 +107,7 @@ export class Libraries {
     let fatal = false;
     for (const name of form.names) {
       const library: Library = { file: resolve(name, form), global: form.global, deep: form.deep };
+      if (path.isAbsolute(library.file)) this.files.add(library.file);
       const key = JSON.stringify(library);
       const outcome = this.attempts.get(key) ?? (await this.linker.open(library));
       this.attempts.set(key, outcome);

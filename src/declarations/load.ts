@@ -19,6 +19,8 @@ export interface Loaded {
   /** Absent if there is an error. */
   table?: RoutineTable;
   diagnostics: Diagnostic[];
+  /** The libraries that were asked for by path, whether they loaded or not. */
+  libraryFiles: string[];
 }
 
 function toRoutine(bound: Bound, id: number): Routine {
@@ -46,10 +48,11 @@ export async function loadDeclarations(inputs: Inputs, linker: Linker): Promise<
   await libraries.openAll(blocks, diagnostics);
   const initializers = await runInitializers(blocks, libraries, linker, diagnostics);
   const { served, meanings } = resolveNames(blocks, await bind(blocks, libraries, linker, diagnostics), diagnostics);
-  if (diagnostics.errorCount > 0) return { diagnostics: diagnostics.list() };
+  const report = { diagnostics: diagnostics.list(), libraryFiles: [...libraries.files] };
+  if (diagnostics.errorCount > 0) return report;
 
   const routines = new Map(served.map((bound, id) => [bound, toRoutine(bound, id)]));
   const names = new Map([...meanings].map(([name, bound]) => [name, bound.map((each) => routines.get(each)!)]));
   const program = { libraries: libraries.opened, initializers, routines: [...routines.values()] };
-  return { table: new RoutineTable(program, names), diagnostics: diagnostics.list() };
+  return { table: new RoutineTable(program, names), ...report };
 }

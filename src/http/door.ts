@@ -1,12 +1,14 @@
 // What the routes share: their dependencies, and the caller that a request stands for.
 import type { FastifyRequest, FastifySchema } from 'fastify';
 import type { Caller } from '../service/generation.js';
+import type { Metrics } from '../service/metrics.js';
 import type { Service } from '../service/service.js';
 import type { Bodies } from './bodies.js';
 import type { Guards } from './guards.js';
 
 export interface Door {
   service: Service;
+  metrics: Metrics;
   guards: Guards;
   bodies: Bodies;
   cacheSeconds: number;

@@ -53,16 +53,28 @@ export class Service {
     return this.current.pool.canServe ? undefined : 'no worker can start; the log says why';
   }
 
-  /** One at a time. Errors in the diagnostics, or a rejection, mean that the old table goes on serving. */
-  async reload(inputs: Inputs): Promise<{ succeeded: boolean; diagnostics: Diagnostic[] }> {
+  /** One at a time. If there is a problem, the old table goes on serving. */
+  async reload(
+    inputs: Inputs,
+  ): Promise<Omit<Partial<Loaded>, 'table'> & { diagnostics: Diagnostic[]; problem?: string }> {
     const { host } = this.current;
-    const { table, diagnostics } = await load(host, inputs);
-    if (!table) return { succeeded: false, diagnostics };
-    const next = await startGeneration(host, table);
+    let loaded: Loaded | undefined;
+    let problem: string | undefined;
+    try {
+      loaded = await load(host, inputs);
+      if (loaded.table) this.replace(await startGeneration(host, loaded.table));
+      else problem = 'the declarations have errors';
+    } catch (error) {
+      problem = (error as Error).message;
+    }
+    host.observe({ type: 'reloaded', succeeded: problem === undefined });
+    return { diagnostics: [], ...loaded, problem };
+  }
+
+  private replace(next: Generation): void {
     const retirement = this.current.retire().finally(() => this.retiring.delete(retirement));
     this.retiring.add(retirement);
     this.current = next;
-    return { succeeded: true, diagnostics };
   }
 
   /** Turns unready, and resolves when the calls accepted so far are answered. Later ones are still served. */

@@ -6,7 +6,7 @@ import type { RoutineTable } from '../../model/table.js';
 import { describeRoutine } from '../describe.js';
 import type { Door, Named } from '../door.js';
 import { openApiDocument } from '../openapi/document.js';
-import { HEALTH_DOC, INDEX_DOC, READY_DOC, ROUTINE_DOC, ROUTINES_DOC } from '../openapi/fixed-routes.js';
+import { HEALTH_DOC, INDEX_DOC, METRICS_DOC, READY_DOC, ROUTINE_DOC, ROUTINES_DOC } from '../openapi/fixed-routes.js';
 import { JSON_TYPE } from '../replies.js';
 import { limitReadingTime } from '../streaming.js';
 
@@ -19,6 +19,7 @@ const LINKS = {
   openapi: '/openapi.json',
   health: '/healthz',
   ready: '/readyz',
+  metrics: '/metrics',
 };
 
 export function informationRoutes(app: FastifyInstance, door: Door): void {
@@ -46,6 +47,11 @@ export function informationRoutes(app: FastifyInstance, door: Door): void {
     const { unreadiness } = door.service;
     if (unreadiness) throw new Failure('overloaded', unreadiness);
     return { status: 'ready' };
+  });
+
+  app.get('/metrics', { config: { doc: METRICS_DOC } }, async (_, reply) => {
+    const { registry } = door.metrics;
+    return reply.type(registry.contentType).send(await registry.metrics());
   });
 
   const listing = perTable(({ routines }) => ({ routines: routines.map(describeRoutine) }));
