@@ -44,10 +44,9 @@ function noRoute(app: FastifyInstance, request: FastifyRequest, reply: FastifyRe
 export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<FastifyInstance> {
   const requestTimeout = Math.ceil(timerDelay(door.clientTimeout));
   const app = Fastify({
-    loggerInstance: log,
-    // Fastify's own lines hold the raw URL, and so a GET's arguments.
+    // Fastify itself gets no logger, since its lines hold the raw URL, and so a GET's arguments.
     logController: new LogController({ disableRequestLogging: true }),
-    childLoggerFactory: (parent) => parent,
+    childLoggerFactory: (silent) => log ?? silent,
     genReqId: requestIds(),
     requestTimeout,
     http: {

@@ -1,8 +1,8 @@
 // Receives request bodies, within the limits on one body and on all that are held at once.
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { IncomingHttpHeaders } from 'node:http';
+import type { FastifyReply } from 'fastify';
 import { Failure } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
-import { CLIENT_GONE } from '../service/call.js';
 import { toUtf8 } from '../values/body.js';
 
 const JSON_LIKE =
@@ -13,18 +13,19 @@ const BODIES_HELD = 8;
 const FEWEST_BYTES_HELD = 64 * MEGABYTE;
 const EMPTY = Buffer.alloc(0);
 
-function checkType({ headers }: FastifyRequest): void {
+function unsupportedType(headers: IncomingHttpHeaders): Failure | undefined {
   const { 'content-type': type, 'content-encoding': encoding } = headers;
   if (type !== undefined && type !== 'application/json' && !JSON_LIKE.test(type)) {
-    throw new Failure('unsupported-media-type', 'the body must be JSON', {
+    return new Failure('unsupported-media-type', 'the body must be JSON', {
       hint: 'send Content-Type: application/json',
     });
   }
   if (encoding !== undefined && encoding.toLowerCase() !== 'identity') {
-    throw new Failure('unsupported-media-type', 'a body with a Content-Encoding is not read', {
+    return new Failure('unsupported-media-type', 'a body with a Content-Encoding is not read', {
       hint: 'send it uncompressed',
     });
   }
+  return undefined;
 }
 
 export class Bodies {
@@ -37,49 +38,55 @@ export class Bodies {
     this.heldLimit = Math.max(BODIES_HELD * this.limit, FEWEST_BYTES_HELD);
   }
 
-  /** Gives the body as UTF-8. The rest of one that is refused is read and dropped, so that the client hears why. */
-  read(request: FastifyRequest, reply: FastifyReply): Promise<Buffer> {
-    return new Promise((resolve, reject) => {
-      const { raw, headers } = request;
-      checkType(request);
-      const promised = Number(headers['content-length'] ?? this.limit);
-      if (promised > this.limit) throw this.tooLarge();
-      let body: Buffer = EMPTY;
-      let length = 0;
-      let charged = 0;
-      const onData = (chunk: Buffer): void => {
-        const total = length + chunk.length;
-        if (total > this.limit) return refuse(this.tooLarge());
-        if (total > SMALL_BYTES) {
-          if (this.held + total - charged > this.heldLimit) return refuse(this.crowded());
-          if (charged === 0) onceAnswered(reply, () => (this.held -= charged));
-          this.held += total - charged;
-          charged = total;
-        }
-        // Past the first chunk, room is made for the whole body. Its pages cost nothing until they are filled.
-        if (length === 0) body = chunk;
-        else {
-          if (total > body.length)
-            body = grown(body, length, total > SMALL_BYTES ? promised : Math.min(promised, SMALL_BYTES));
-          body.set(chunk, length);
-        }
-        length = total;
-      };
-      const onEnd = (): void => {
-        try {
-          resolve(toUtf8(length === body.length ? body : body.subarray(0, length), headers['content-type']));
-        } catch (error) {
-          reject(error instanceof Error ? error : new Error(String(error)));
-        }
-      };
-      function refuse(failure: Failure): void {
-        raw.off('data', onData).off('end', onEnd);
-        body = EMPTY;
-        reject(failure);
+  /**
+   * Hands on the body as UTF-8, and any error, that of `onBody` too, to `onError`.
+   * The rest of a body that is refused is read and dropped, so that the client hears why.
+   */
+  receive(reply: FastifyReply, onBody: (body: Buffer) => void, onError: (error: unknown) => void): void {
+    const { raw } = reply.request;
+    const { headers } = raw;
+    const promised = Number(headers['content-length'] ?? this.limit);
+    const refusal = unsupportedType(headers) ?? (promised > this.limit ? this.tooLarge() : undefined);
+    if (refusal) return onError(refusal);
+    let body: Buffer = EMPTY;
+    let length = 0;
+    let charged = 0;
+    const onData = (chunk: Buffer): void => {
+      const total = length + chunk.length;
+      if (total > this.limit) return refuse(this.tooLarge());
+      if (total > SMALL_BYTES) {
+        if (this.held + total - charged > this.heldLimit) return refuse(this.crowded());
+        if (charged === 0) onceAnswered(reply, () => (this.held -= charged));
+        this.held += total - charged;
+        charged = total;
       }
-      raw.on('data', onData).on('end', onEnd);
-      raw.on('error', () => refuse(CLIENT_GONE));
-    });
+      // Past the first chunk, room is made for the whole body. Its pages cost nothing until they are filled.
+      if (length === 0) body = chunk;
+      else {
+        if (total > body.length)
+          body = grown(body, length, total > SMALL_BYTES ? promised : Math.min(promised, SMALL_BYTES));
+        body.set(chunk, length);
+      }
+      length = total;
+    };
+    function onEnd(): void {
+      try {
+        onBody(toUtf8(length === body.length ? body : body.subarray(0, length), headers['content-type']));
+      } catch (error) {
+        onError(error);
+      }
+    }
+    function refuse(failure: Failure): void {
+      raw.off('data', onData).off('end', onEnd);
+      body = EMPTY;
+      onError(failure);
+    }
+    // If the client goes before the end, neither is called, and there is no one to answer.
+    raw.on('data', onData).on('end', onEnd);
+  }
+
+  read(reply: FastifyReply): Promise<Buffer> {
+    return new Promise((resolve, reject) => this.receive(reply, resolve, reject));
   }
 
   private tooLarge(): Failure {

@@ -124,6 +124,7 @@ export class Child {
   send(parts: Buffer[]): void {
     const { channel } = this;
     if (!channel?.writable) return;
+    if (parts.length === 1) return void channel.write(parts[0]!);
     channel.cork();
     for (const part of parts) channel.write(part);
     channel.uncork();

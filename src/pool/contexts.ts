@@ -28,8 +28,8 @@ function gone(): Failure {
 
 export class Contexts {
   private readonly named = new Map<string, Context>();
-  /** Those that are finishing their calls. They count against the limit until their workers have gone. */
-  private readonly ending = new Set<Pool>();
+  /** Every context with a worker: those that have ended but are finishing their calls, too. */
+  private readonly pools = new Set<Pool>();
   private shared?: Pool;
 
   constructor(
@@ -41,17 +41,19 @@ export class Contexts {
     return this.named.size;
   }
 
-  get pools(): Pool[] {
-    return [
-      ...Array.from(this.named.values(), ({ pool }) => pool),
-      ...this.ending,
-      ...(this.shared ? [this.shared] : []),
-    ];
+  /** Requests that wait for a context's worker. */
+  get waiting(): number {
+    let waiting = 0;
+    for (const { backlog } of this.pools) waiting += Math.max(0, backlog);
+    return waiting;
   }
 
   /** The default context if there is no id. */
   get(id: string | undefined): Pool {
-    if (id === undefined) return (this.shared ??= new Pool(this.host, this.program, 'default context'));
+    if (id === undefined) {
+      if (!this.shared) this.pools.add((this.shared = new Pool(this.host, this.program, 'default context')));
+      return this.shared;
+    }
     const context = this.named.get(id);
     if (context) {
       context.idleChecks = 0;
@@ -80,20 +82,19 @@ export class Contexts {
     clearInterval(timer);
     this.named.delete(id);
     const wasIdle = pool.isIdle;
-    this.ending.add(pool);
-    const closed = pool.close().finally(() => this.ending.delete(pool));
+    const closed = pool.close().finally(() => this.pools.delete(pool));
     if (wasIdle) await closed;
   }
 
   async close(): Promise<void> {
-    const { pools } = this;
+    const pools = [...this.pools];
     await Promise.all([...[...this.named.keys()].map((id) => this.end(id)), ...pools.map((pool) => pool.close())]);
   }
 
   private create(id: string): void {
     checkId(id);
     const { maxContexts, contextIdle } = this.host.limits;
-    if (this.named.size + this.ending.size >= maxContexts) {
+    if (this.pools.size - (this.shared ? 1 : 0) >= maxContexts) {
       const hint = 'end one with DELETE /contexts/{id}';
       throw new Failure('too-many-contexts', `--max-contexts is ${maxContexts}, and so many are open`, { hint });
     }
@@ -107,5 +108,6 @@ export class Contexts {
     };
     const context: Context = { pool, idleChecks: 0, timer: setInterval(check, timerDelay(contextIdle / IDLE_CHECKS)) };
     this.named.set(id, context);
+    this.pools.add(pool);
   }
 }

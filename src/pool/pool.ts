@@ -2,6 +2,7 @@
 import { type Failure, SetupError } from '../model/errors.js';
 import type { Lane } from '../model/events.js';
 import type { Program } from '../model/linker.js';
+import type { Routine } from '../model/routine.js';
 import type { Host } from './child.js';
 import type { Job, Span } from './job.js';
 import { Queue } from './queue.js';
@@ -105,6 +106,10 @@ export class Pool implements Owner {
   onFree(): void {
     if (this.queue.length > 0 || this.closing) this.wake();
     if (this.settleReady && this.liveWorkers === this.seats.length) this.settleReady();
+  }
+
+  onPace(routine: Routine, nanoseconds: number): void {
+    this.queue.notePace(routine, nanoseconds);
   }
 
   onTakeBack(spans: Span[]): void {

@@ -1,11 +1,16 @@
 // The spans that wait for a worker, and which of them go next.
 import type { Failure } from '../model/errors.js';
+import type { Routine } from '../model/routine.js';
 import { MAX_ROWS } from '../protocol/messages.js';
 import { textBytes } from './assignment.js';
 import type { Span } from './job.js';
 
 /** What is sent at once, unless a single row is longer. */
 const ASSIGNMENT_BYTES = 64 * 1024;
+/** The work that is sent at once, going by how long the routines took last time. The lease catches a wrong guess. */
+const CALLS_NS = 500_000;
+const ROWS_NS = 2_000_000;
+const FIRST_GUESS_NS = 100_000;
 
 /** Removes and gives the span's first rows: as many as fit, and at least one. */
 function cut(span: Span, mostRows: number): Span {
@@ -23,6 +28,8 @@ export class Queue {
   /** In an ordered queue, batches wait among the calls instead. */
   private batches: Span[] = [];
   private batchesAreNext = false;
+  /** By routine id. */
+  private readonly paces: number[] = [];
 
   constructor(private readonly ordered: boolean) {}
 
@@ -40,6 +47,10 @@ export class Queue {
     this.batches.unshift(...spans.filter((span) => this.lineOf(span) === this.batches));
   }
 
+  notePace(routine: Routine, nanoseconds: number): void {
+    this.paces[routine.id] = nanoseconds;
+  }
+
   /** One worker's share of the work. Calls and batches take turns, so that neither starves the other. */
   take(freeWorkers: number, now: number): Span[] {
     if (this.batchesAreNext || this.calls.length === 0) {
@@ -47,7 +58,7 @@ export class Queue {
       this.batchesAreNext = false;
       if (rows.length > 0) return rows;
     }
-    const calls = this.takeCalls(freeWorkers, now);
+    const calls = this.takeCalls(now);
     this.batchesAreNext = calls.length > 0 && this.batches.length > 0;
     if (calls.length > 0) return calls;
     return this.takeRows(this.ordered ? this.calls : this.batches, freeWorkers, now);
@@ -68,15 +79,20 @@ export class Queue {
     return job.isBatch && !this.ordered ? this.batches : this.calls;
   }
 
-  private takeCalls(freeWorkers: number, now: number): Span[] {
+  private paceOf({ job, from }: Span): number {
+    return Math.max(1, this.paces[job.routineAt(from).id] ?? FIRST_GUESS_NS);
+  }
+
+  /** Quick calls all go to one worker, as waking a second would take longer than running them. */
+  private takeCalls(now: number): Span[] {
     const { calls } = this;
-    const share = Math.min(MAX_ROWS, Math.ceil(calls.length / freeWorkers));
     const taken: Span[] = [];
     let next = 0;
-    for (let bytes = 0; next < calls.length && taken.length < share && !calls[next]!.job.isBatch; next++) {
+    for (let bytes = 0, work = 0; next < calls.length && taken.length < MAX_ROWS && !calls[next]!.job.isBatch; next++) {
       const span = calls[next]!;
       bytes += textBytes(span);
-      if (bytes > ASSIGNMENT_BYTES && taken.length > 0) break;
+      work += this.paceOf(span);
+      if ((bytes > ASSIGNMENT_BYTES || work > CALLS_NS) && taken.length > 0) break;
       const failure = span.job.refusal(now);
       if (failure) span.job.fail(span.from, span.to, failure);
       else taken.push(span);
@@ -94,7 +110,7 @@ export class Queue {
         span.job.fail(span.from, span.to, failure);
         if (this.ordered) return this.take(freeWorkers, now);
       } else if (span.job.mayStart(span.from)) {
-        const rows = cut(span, Math.ceil((span.to - span.from) / freeWorkers));
+        const rows = cut(span, Math.ceil(Math.min((span.to - span.from) / freeWorkers, ROWS_NS / this.paceOf(span))));
         if (span.from === span.to) line.splice(next, 1);
         else if (!this.ordered) line.push(...line.splice(next, 1)); // Batches take turns among themselves too.
         return [rows];

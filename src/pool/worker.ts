@@ -2,6 +2,7 @@
 import { Failure } from '../model/errors.js';
 import type { RestartCause } from '../model/events.js';
 import type { Program } from '../model/linker.js';
+import type { Routine } from '../model/routine.js';
 import { EXIT_OUT_OF_MEMORY } from '../protocol/messages.js';
 import { Stage } from '../protocol/shared-memory.js';
 import { encodeAssignment } from './assignment.js';
@@ -25,6 +26,7 @@ export interface Loss {
 
 export interface Owner {
   onFree(): void;
+  onPace(routine: Routine, nanoseconds: number): void;
   onTakeBack(spans: Span[]): void;
   onLoss(worker: Worker, loss: Loss): void;
 }
@@ -114,10 +116,12 @@ export class Worker {
     const finished = Math.min(this.kept, memory.finishedSince(this.firstTicket));
     if (finished <= this.delivered) return;
     const results = memory.results(finished);
+    const { pace } = memory;
     let completeSpans = 0;
     while (this.delivered < finished) {
       const span = this.spans[completeSpans]!;
       const rows = Math.min(span.to - span.from, finished - this.delivered);
+      this.owner.onPace(span.job.routineAt(span.from), pace);
       span.job.finish(span.from, results, this.delivered, this.delivered + rows);
       this.delivered += rows;
       span.from += rows;
@@ -152,17 +156,14 @@ export class Worker {
 
     const [ticket, stage, now] = [(this.firstTicket + this.delivered) | 0, memory.stage, performance.now()];
     if (ticket !== this.sighting.ticket || stage !== this.sighting.stage) this.sighting = { ticket, stage, since: now };
-    const limit = this.timeLimit() + (stage === Stage.native ? 0 : PAPERWORK_SECONDS);
+    const { job, from } = this.spans[0]!;
+    const limit =
+      (job.routineAt(from).timeout ?? this.host.limits.timeout) + (stage === Stage.native ? 0 : PAPERWORK_SECONDS);
     if (now - this.sighting.since >= limit * 1000) {
       this.state = 'overdue';
       this.child.kill();
     } else if (hasBegun) this.watchTimer = setTimeout(() => this.watch(), WATCH_MS);
     else this.lease.refresh();
-  }
-
-  private timeLimit(): number {
-    const { job, from } = this.spans[0]!;
-    return job.routineAt(from).timeout ?? this.host.limits.timeout;
   }
 
   /** Every death comes here. */

@@ -48,17 +48,21 @@ export function decodeMessage(frame: Buffer): unknown {
  * An assignment is a run of rows, each one call. After the length come these 32-bit words, then the
  * words of each row, then the JSON text that the rows point into.
  */
-export const Header = { firstTicket: 1, rowCount: 2, words: 3 } as const;
+export const enum Header {
+  firstTicket = 1,
+  rowCount = 2,
+  words = 3,
+}
 
-export const Row = {
-  routine: 0,
-  strict: 1,
+export const enum Row {
+  routine = 0,
+  strict = 1,
   /** Where its arguments start in the frame, or NO_ARGUMENTS. */
-  start: 2,
+  start = 2,
   /** The elements that its request may still use, or SAME_REQUEST to go on from the row before. */
-  allowance: 3,
-  words: 4,
-} as const;
+  allowance = 3,
+  words = 4,
+}
 
 export const NO_ARGUMENTS = -1;
 export const SAME_REQUEST = -1;

@@ -1,7 +1,12 @@
 // The replies of a run of rows: their JSON, each followed by a comma, and a record for each.
 import { type Answer, ERROR_CODES, type ErrorCode } from '../model/errors.js';
 
-export const Field = { end: 0, outcome: 1, elements: 2, words: 3 } as const;
+export const enum Field {
+  end = 0,
+  outcome = 1,
+  elements = 2,
+  words = 3,
+}
 
 /** The outcome of a row that succeeded. */
 export const OK = 0;

@@ -23,9 +23,19 @@ import { MAX_ROWS } from './messages.js';
 import { Field, Results } from './results.js';
 
 /** How far the worker is with the row that it has claimed. */
-export const Stage = { preparing: 0, native: 1, replying: 2 } as const;
+export const enum Stage {
+  preparing = 0,
+  native = 1,
+  replying = 2,
+}
 
-const Word = { cursor: 0, finished: 1, stage: 2, count: 16 } as const;
+const enum Word {
+  cursor = 0,
+  finished = 1,
+  stage = 2,
+  pace = 3,
+  count = 16,
+}
 
 const TEXT_OFFSET = roundUp(4 * (Word.count + MAX_ROWS * Field.words), PAGE);
 // The file is sparse, so only the pages that are written cost anything.
@@ -68,6 +78,15 @@ export class SharedMemory {
 
   set stage(stage: number) {
     this.words[Word.stage] = stage;
+  }
+
+  /** The nanoseconds that a row of the last assignment took, on average. */
+  get pace(): number {
+    return this.words[Word.pace]!;
+  }
+
+  set pace(nanoseconds: number) {
+    this.words[Word.pace] = Math.min(nanoseconds, 2 ** 31 - 1);
   }
 
   /** False if the server has taken the row back. */

@@ -102,17 +102,22 @@ function* check(text: Buffer): Preparation<void> {
   if (skipSpace(text, 0) < text.length) yield* scanInSlices(text);
 }
 
-/** `text` is the arguments as UTF-8 JSON, or blank for none. */
-export function call(generation: Generation, routine: Routine, text: Buffer, caller: Caller): Promise<Answer> {
-  return new Promise((resolve, reject) => {
-    const job = new Call(generation, routine, text, caller, resolve, reject);
-    generation.pacer.run(
-      generation.lineOf(routine, caller),
-      check(text),
-      () => job.submit(),
-      (error) => job.refuse(error),
-    );
-  });
+/** `text` is the arguments as UTF-8 JSON, or blank for none. Promises would add a tenth to the time of a quick call. */
+export function call(
+  generation: Generation,
+  routine: Routine,
+  text: Buffer,
+  caller: Caller,
+  onAnswer: (answer: Answer) => void,
+  onBug: (error: unknown) => void,
+): void {
+  const job = new Call(generation, routine, text, caller, onAnswer, onBug);
+  generation.pacer.run(
+    generation.lineOf(routine, caller),
+    check(text),
+    () => job.submit(),
+    (error) => job.refuse(error),
+  );
 }
 
 /** The same for a text that has passed the scanner, and whose turn has come. */

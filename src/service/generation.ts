@@ -56,12 +56,8 @@ export class Generation {
     this.stateful = table.routines.map(needsContext);
   }
 
-  get pools(): Pool[] {
-    return [this.pool, ...this.contexts.pools];
-  }
-
   get waiting(): number {
-    return this.pools.reduce((sum, { backlog }) => sum + Math.max(0, backlog), 0);
+    return Math.max(0, this.pool.backlog) + this.contexts.waiting;
   }
 
   plannerOf(routine: Routine): Planner {

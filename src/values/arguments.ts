@@ -9,6 +9,7 @@ import { Char, END } from './characters.js';
 import { type Codec, codecFor, Misfit, type Scalar } from './conversions.js';
 import { JsonReader } from './json-reader.js';
 import type { Plan, Slot } from './slot.js';
+import type { Utf8 } from './utf8.js';
 
 /** Reads the value of one argument. */
 class Argument {
@@ -32,7 +33,7 @@ class Argument {
       slot.absent = true;
     } else if (sizes.length === 0) {
       slot.value = this.convert(reader, slot, -1, warnings);
-      if (this.isString) slot.length = Buffer.byteLength(slot.value as string);
+      if (this.isString) slot.length = (slot.value as Utf8).length;
     } else {
       if (isNumeric(type)) slot.numbers = new PackedNumbers(CELLS[TYPES[type].cell]);
       else slot.items = [];

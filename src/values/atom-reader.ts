@@ -3,6 +3,7 @@ import { narrow, type Numeric } from '../model/types.js';
 import { shorten } from '../model/wording.js';
 import { Char, isDigit } from './characters.js';
 import { JsonReader } from './json-reader.js';
+import { Utf8 } from './utf8.js';
 
 export type AtomKind = 'integer' | 'float' | 'symbol' | 'instance' | 'opaque' | 'null' | 'compound' | 'other';
 
@@ -15,11 +16,12 @@ export class AtomReader extends JsonReader {
   value = 0;
   /** The number is finite, but too large for a double. */
   overflowed = false;
-  /** The text of a symbol, a handle or a tagged integer. */
-  word = '';
   /** Set by a conversion that had to round the atom. */
   rounded = false;
   private start = 0;
+  /** The text of a handle or a tagged integer. */
+  private taggedText = '';
+  private hasEscapes = false;
 
   readAtom(): void {
     const first = this.peek();
@@ -28,7 +30,7 @@ export class AtomReader extends JsonReader {
       this.readNumber();
       this.kind = this.wasInteger ? 'integer' : 'float';
     } else if (first === Char.quote) {
-      this.word = this.string();
+      this.hasEscapes = this.skipString();
       this.kind = 'symbol';
     } else if (first === Char.openObject) this.kind = this.readTagged();
     // Nothing reads on after a compound or a stray word in an atom's place, so they need not be skipped.
@@ -38,6 +40,16 @@ export class AtomReader extends JsonReader {
       this.skip();
       this.kind = 'null';
     }
+  }
+
+  /** The text of a symbol or a handle. */
+  get word(): string {
+    return this.isTagged ? this.taggedText : new JsonReader(this.text, this.start).string();
+  }
+
+  /** The bytes of a symbol that has no escapes, and so no NUL and no lone surrogate. */
+  get plainBytes(): Utf8 | undefined {
+    return this.hasEscapes ? undefined : new Utf8(this.text, this.start + 1, this.at - this.start - 2);
   }
 
   /** The atom as the caller wrote it, cut short. */
@@ -50,7 +62,7 @@ export class AtomReader extends JsonReader {
   /** The digits of an integer, with no leading zeros. */
   get digits(): string {
     if (Number.isSafeInteger(this.value)) return String(this.value);
-    return this.isTagged ? this.word.replace(/^(-?)0+/, '$1') : this.text.toString('latin1', this.start, this.at);
+    return this.isTagged ? this.taggedText.replace(/^(-?)0+/, '$1') : this.text.toString('latin1', this.start, this.at);
   }
 
   /** An integer that has not overflowed, exactly. */
@@ -89,7 +101,7 @@ export class AtomReader extends JsonReader {
   }
 
   private readTaggedText(tag: string): AtomKind {
-    const word = (this.word = this.string());
+    const word = (this.taggedText = this.string());
     if (tag === 'opaque') return tag;
     if (!(tag === 'integer' && /^-?\d+$/.test(word)) && !(tag === 'float' && SPECIAL_FLOATS.includes(word)))
       return 'other';

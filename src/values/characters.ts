@@ -1,28 +1,29 @@
 // The bytes that JSON's grammar is made of.
 
-export const Char = {
-  tab: 0x09,
-  newline: 0x0a,
-  return: 0x0d,
-  space: 0x20,
-  quote: 0x22,
-  plus: 0x2b,
-  comma: 0x2c,
-  minus: 0x2d,
-  point: 0x2e,
-  zero: 0x30,
-  nine: 0x39,
-  colon: 0x3a,
-  upperE: 0x45,
-  openArray: 0x5b,
-  backslash: 0x5c,
-  closeArray: 0x5d,
-  e: 0x65,
-  n: 0x6e,
-  u: 0x75,
-  openObject: 0x7b,
-  closeObject: 0x7d,
-} as const;
+// A const enum is inlined. Looking these up in another module would double the time of the loops over bytes.
+export const enum Char {
+  tab = 0x09,
+  newline = 0x0a,
+  return = 0x0d,
+  space = 0x20,
+  quote = 0x22,
+  plus = 0x2b,
+  comma = 0x2c,
+  minus = 0x2d,
+  point = 0x2e,
+  zero = 0x30,
+  nine = 0x39,
+  colon = 0x3a,
+  upperE = 0x45,
+  openArray = 0x5b,
+  backslash = 0x5c,
+  closeArray = 0x5d,
+  e = 0x65,
+  n = 0x6e,
+  u = 0x75,
+  openObject = 0x7b,
+  closeObject = 0x7d,
+}
 
 /** Stands for the end of the text, so that reading there stays within bounds, and fast. */
 export const END = -1;

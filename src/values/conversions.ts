@@ -12,12 +12,13 @@ import {
 } from '../model/types.js';
 import type { AtomReader } from './atom-reader.js';
 import { nearestSingle, spellFloat } from './numbers.js';
+import { Utf8 } from './utf8.js';
 
 export type Atom =
   { kind: 'integer' | 'float' | 'instance'; value: Numeric } | { kind: 'symbol' | 'opaque'; word: string };
 
 /** A number; the text of a string; the handle of a pointer, or `null`; an atom. */
-export type Scalar = Numeric | string | null | Atom;
+export type Scalar = Numeric | Utf8 | string | null | Atom;
 
 /** Says why a value does not fit. Its message follows "x is 300, but". */
 export class Misfit extends InputError {
@@ -115,14 +116,15 @@ function stringCodec(name: TypeName, { maxBytes }: StringType): Codec {
     if (atom.kind === 'instance') return `#${atom.value}`;
     throw mismatch(atom, name, 'a string, a number or an instance id');
   }
-  function checked(text: string): string {
-    if (maxBytes === Infinity || Buffer.byteLength(text) <= maxBytes) return text;
-    throw new Misfit('too-long', `${withArticle(name)} holds ${maxBytes} bytes, not ${Buffer.byteLength(text)}`);
+  function checked(text: Utf8): Utf8 {
+    if (text.length <= maxBytes) return text;
+    throw new Misfit('too-long', `${withArticle(name)} holds ${maxBytes} bytes, not ${text.length}`);
   }
   return {
-    blank: '',
-    fromAtom: (atom: AtomReader): Scalar => checked(spell(atom)),
-    fromFixed: (value: Numeric | string): Scalar => checked(String(value)),
+    blank: Utf8.of(''),
+    fromAtom: (atom: AtomReader): Scalar =>
+      checked((atom.kind === 'symbol' && atom.plainBytes) || Utf8.of(spell(atom))),
+    fromFixed: (value: Numeric | string): Scalar => checked(Utf8.of(String(value))),
   };
 }
 

@@ -18,14 +18,14 @@ function productError(a: number, b: number, product: number): number {
   return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
 }
 
-/** The double nearest to (head × 10^tailDigits + tail) / 10^decimals, or NaN. `head` is an exact integer. */
+/** The double nearest to (head × 10^tailDigits + tail) / 10^decimals, or NaN. `head` is below 10^9. */
 export function fromDigits(head: number, tail: number, tailDigits: number, decimals: number): number {
-  if (decimals >= POWERS_OF_TEN.length || tailDigits > 4) return NaN;
+  if (decimals >= POWERS_OF_TEN.length || tailDigits > 9) return NaN;
   const divisor = POWERS_OF_TEN[decimals]!;
-  // Both operands are exact, so the division rounds once, and rightly.
-  if (tailDigits === 0) return head / divisor;
   const shift = POWERS_OF_TEN[tailDigits]!;
   const high = head * shift;
+  // Both operands are exact, so the division rounds once, and rightly.
+  if (high + tail <= Number.MAX_SAFE_INTEGER) return (high + tail) / divisor;
   const low = productError(head, shift, high) + tail;
   const estimate = (high + low) / divisor;
   const back = estimate * divisor;

@@ -1,9 +1,9 @@
 // Reads JSON that the scanner has passed, one token at a time, so that values go straight to where they are needed.
-import { byteAt, Char, isDigit, skipSpace } from './characters.js';
+import { byteAt, Char, END, isDigit, skipSpace } from './characters.js';
 import { fromDigits } from './decimal.js';
 
-/** One more digit still fits a double exactly. */
-const LONGEST_HEAD = 9e14;
+/** Digits are gathered in two groups of nine, which stay small integers to the engine. */
+const FULL_GROUP = 1e8;
 
 export class JsonReader {
   /** Whether the last number had neither a point nor an exponent. */
@@ -57,11 +57,15 @@ export class JsonReader {
     let tail = 0;
     let tailDigits = 0;
     let point = -1;
-    let byte: number;
-    for (; isDigit((byte = byteAt(text, at))) || byte === Char.point; at++) {
-      if (byte === Char.point) point = at;
-      else if (head < LONGEST_HEAD) head = head * 10 + (byte - Char.zero);
-      else if (tailDigits++ < 5) tail = tail * 10 + (byte - Char.zero);
+    let byte: number = END;
+    for (; at < text.length; at++) {
+      byte = text[at]!;
+      const digit = byte - Char.zero;
+      if (digit < 0 || digit > 9) {
+        if (byte !== Char.point) break;
+        point = at;
+      } else if (head < FULL_GROUP) head = head * 10 + digit;
+      else if (tailDigits++ < 9) tail = tail * 10 + digit;
     }
     const hasExponent = byte === Char.e || byte === Char.upperE;
     const magnitude = hasExponent ? NaN : fromDigits(head, tail, tailDigits, point < 0 ? 0 : at - point - 1);
@@ -107,7 +111,7 @@ export class JsonReader {
   }
 
   /** Tells whether the string has an escape. */
-  private skipString(): boolean {
+  protected skipString(): boolean {
     const { text } = this;
     let escaped = false;
     let at = this.at + 1;

@@ -54,6 +54,10 @@ export function pastElementLimit(needed: number, allowance: number, ran = false)
   return new Failure('too-large', message, { ran });
 }
 
+function blankSlot(blank: Scalar): Slot {
+  return new Slot(blank);
+}
+
 export class Planner {
   private readonly arguments: Arguments;
   private readonly blanks: Scalar[];
@@ -67,7 +71,7 @@ export class Planner {
 
   /** The reader stands before the arguments, or at the end of its text if there are none. */
   plan(reader: AtomReader, strict: boolean, allowance: number): Plan {
-    const plan: Plan = { slots: this.blanks.map((blank) => new Slot(blank)), warnings: [], elements: 0 };
+    const plan: Plan = { slots: this.blanks.map(blankSlot), warnings: [], elements: 0 };
     this.arguments.read(reader, plan);
     for (const step of this.steps) step(plan);
     if (!(plan.elements <= allowance)) throw pastElementLimit(plan.elements, allowance);

@@ -6,6 +6,7 @@ import { type StringType, TYPES } from '../model/types.js';
 import { count } from '../model/wording.js';
 import { compileExpression } from './evaluate.js';
 import type { Plan, Slot } from './slot.js';
+import type { Utf8 } from './utf8.js';
 
 export type Step = (plan: Plan) => void;
 
@@ -71,8 +72,8 @@ function fitMatrix(parameter: Parameter, position: number, routine: Routine): St
   };
 }
 
-export function textsOf(slot: Slot, { sizes }: Parameter): string[] {
-  return (sizes.length === 0 ? [slot.value] : (slot.items?.slice(0, slot.rows) ?? [])) as string[];
+export function textsOf(slot: Slot, { sizes }: Parameter): Utf8[] {
+  return (sizes.length === 0 ? [slot.value] : (slot.items?.slice(0, slot.rows) ?? [])) as Utf8[];
 }
 
 function fitWritableStrings(parameter: Parameter, position: number, routine: Routine): Step {
@@ -87,8 +88,7 @@ function fitWritableStrings(parameter: Parameter, position: number, routine: Rou
       throw new Failure('out-of-range', message, { argument });
     }
     plan.elements += slot.rows * capacity;
-    textsOf(slot, parameter).forEach((text, at) => {
-      const bytes = Buffer.byteLength(text);
+    textsOf(slot, parameter).forEach(({ length: bytes }, at) => {
       if (bytes <= capacity) return;
       const index = sizes.length > 0 ? at : undefined;
       const label = index === undefined ? argument : `${argument}[${index}]`;
@@ -104,7 +104,7 @@ function fitWritableStrings(parameter: Parameter, position: number, routine: Rou
 function fitFortranStrings(parameter: Parameter, position: number): Step {
   return (plan) => {
     const slot = plan.slots[position]!;
-    slot.capacity = textsOf(slot, parameter).reduce((longest, text) => Math.max(longest, Buffer.byteLength(text)), 0);
+    slot.capacity = textsOf(slot, parameter).reduce((longest, text) => Math.max(longest, text.length), 0);
     if (parameter.sizes.length > 0) plan.elements += slot.rows * slot.capacity;
   };
 }

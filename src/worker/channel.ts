@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import { LENGTH_BYTES } from '../protocol/messages.js';
 
-const USUAL_BYTES = 512 * 1024;
+// Its pages cost nothing until a frame fills them, and fresh pages for each large frame would cost more than reading it.
+const USUAL_BYTES = 4 * 1024 * 1024;
 const BELL = Buffer.from([1]);
 
 /** A signal that a library handles interrupts a blocking call. */

@@ -45,6 +45,7 @@ export class Invoker {
   private readonly result: ResultPrinter | undefined;
   private readonly ensures: Check[];
   private readonly lifetimes: Lifetimes | undefined;
+  private readonly words: Numeric[] = [];
   private readonly call: Callable;
   private readonly free: Callable | undefined;
 
@@ -101,8 +102,11 @@ export class Invoker {
   }
 
   private pass(slots: Slot[]): Numeric[] {
-    const words = this.passers.map((passer, position) => (slots[position]!.absent ? 0 : passer.pass(slots[position]!)));
-    for (const position of this.hiddenLengths) words.push(slots[position]!.capacity);
+    const { passers, words } = this;
+    let count = 0;
+    for (; count < passers.length; count++)
+      words[count] = slots[count]!.absent ? 0 : passers[count]!.pass(slots[count]!);
+    for (const position of this.hiddenLengths) words[count++] = slots[position]!.capacity;
     return words;
   }
 
@@ -114,10 +118,10 @@ export class Invoker {
     else out.ascii('null');
     if (this.outputs.length === 0) return;
     out.encoded(OUT_KEY);
-    this.outputs.forEach((output, index) => {
-      if (index > 0) out.ascii(',');
+    for (const output of this.outputs) {
+      if (output !== this.outputs[0]) out.ascii(',');
       output.print(slots, reply);
-    });
+    }
     out.ascii('}');
   }
 

@@ -17,6 +17,7 @@ import { Libraries } from './libraries.js';
 import { Runner } from './runner.js';
 
 const LARGE_BYTES = 8 * MEGABYTE;
+const HEADROOM_CHECK_MS = 1;
 
 const [serverPid, memoryMegabytes] = process.argv.slice(2).map(Number);
 const memory = new SharedMemory(MEMORY_FD);
@@ -65,10 +66,14 @@ function runNext(runner: Runner): boolean {
 }
 
 while (!serving) channel.write(encodeMessage(answer(decodeMessage(nextFrame()) as Command)));
-for (const { runner, replaceable } = serving; ;) {
+const { runner, replaceable } = serving;
+for (let lastCheck = 0; ;) {
   // A blocked worker never collects garbage by itself, and would keep a large call's memory while idle.
-  if (!runNext(runner) && (!replaceable || hasHeadroom())) continue;
+  if (runNext(runner)) gc!();
+  if (!replaceable || performance.now() - lastCheck < HEADROOM_CHECK_MS) continue;
+  lastCheck = performance.now();
+  if (hasHeadroom()) continue;
   gc!();
   // Leaving now costs no call. Running out in the middle of one would be blamed on its routine.
-  if (replaceable && !hasHeadroom()) exit(EXIT_OUT_OF_MEMORY);
+  if (!hasHeadroom()) exit(EXIT_OUT_OF_MEMORY);
 }

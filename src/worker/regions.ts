@@ -18,8 +18,8 @@ export class Region {
     const span = slack ? roundUp(length, SLACK) + SLACK : length;
     if (span > this.bytes.length || this.address === 0) this.map(roundUp(span + 1, PAGE));
     const end = this.bytes.length;
-    // A scalar is the usual case, and `fill` costs far more than a store.
-    if (span <= 8) this.view.setFloat64(end - 8, 0);
+    // Short buffers are the usual case, and `fill` costs far more than a few stores.
+    if (span <= 64) for (let at = end; at > end - span; at -= 8) this.view.setFloat64(at - 8, 0);
     else this.bytes.fill(0, end - span);
     return end - span;
   }

@@ -63,7 +63,9 @@ export class Runner {
     const words = new Int32Array(frame.buffer, frame.byteOffset, frame.length >> 2);
     const reader = new AtomReader(frame);
     reply.out.at = 0;
-    for (let row = 0, at = Header.words; row < words[Header.rowCount]!; row++, at += Row.words) {
+    const begun = performance.now();
+    let row = 0;
+    for (let at: number = Header.words; row < words[Header.rowCount]!; row++, at += Row.words) {
       const ticket = (words[Header.firstTicket]! + row) | 0;
       if (!memory.claim(ticket)) break;
       const start = words[at + Row.start]!;
@@ -74,6 +76,7 @@ export class Runner {
       const outcome = this.runRow(words[at + Row.routine]!, reader, words[at + Row.strict] === 1);
       memory.finish(ticket, row, reply.out.at, outcome, reply.elements);
     }
+    if (row > 0) memory.pace = ((performance.now() - begun) * 1e6) / row;
     this.regions.trim();
   }
 

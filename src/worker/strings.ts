@@ -56,14 +56,15 @@ export class CStringPasser implements BufferPasser {
     const textBytes = writable
       ? rows * capacity
       : table
-        ? sent.reduce((sum, text) => sum + Buffer.byteLength(text), 0)
+        ? sent.reduce((sum, text) => sum + text.length, 0)
         : slot.length;
     let offset = texts.place(textBytes + rows, false);
     const descriptorsAt = descriptors?.place(rows * Descriptor.bytes, false) ?? 0;
     const tableAt = table?.place(rows * ADDRESS.bytes, false) ?? 0;
     let address = 0;
     for (let row = 0; row < rows; row++) {
-      const length = row < sent.length ? texts.bytes.write(sent[row]!, offset) : 0;
+      const length = row < sent.length ? sent[row]!.length : 0;
+      if (length > 0) sent[row]!.copyTo(texts.bytes, offset);
       address = texts.address + offset;
       offset += (writable ? capacity : length) + 1;
       if (descriptors) address = describe(descriptors, descriptorsAt + row * Descriptor.bytes, address, length);
@@ -110,7 +111,7 @@ export class FortranStringPasser implements BufferPasser {
     const { region } = this;
     const offset = (this.offset = region.place(slot.rows * slot.capacity, false));
     region.bytes.fill(BLANK, offset);
-    textsOf(slot, this.parameter).forEach((text, row) => region.bytes.write(text, offset + row * slot.capacity));
+    textsOf(slot, this.parameter).forEach((text, row) => text.copyTo(region.bytes, offset + row * slot.capacity));
     return region.address + offset;
   }
 

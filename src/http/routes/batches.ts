@@ -18,7 +18,7 @@ function logBatch({ log, request }: FastifyReply, { failures }: BatchReply, rout
 
 export function batchRoutes(app: FastifyInstance, door: Door): void {
   app.post<Named>('/map/:name', { config: { doc: MAP_DOC } }, async (request, reply) => {
-    const text = await door.bodies.read(request, reply);
+    const text = await door.bodies.read(reply);
     const { current } = door.service;
     const routine = current.table.get(request.params.name);
     const batch = await map(current, routine, text, callerOf(request));
@@ -28,7 +28,7 @@ export function batchRoutes(app: FastifyInstance, door: Door): void {
 
   app.post('/rpc', { config: { doc: RPC_DOC } }, async (request, reply) => {
     const outcome = await door.bodies
-      .read(request, reply)
+      .read(reply)
       .then((text) => rpc(door.service.current, text, callerOf(request)))
       .catch(respondToBadJson);
     if ('chunks' in outcome) {

@@ -3,29 +3,32 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { type Answer, Failure } from '../../model/errors.js';
 import type { Routine } from '../../model/routine.js';
 import { call } from '../../service/call.js';
+import type { Caller } from '../../service/generation.js';
 import { queryToJson } from '../../values/spelling.js';
 import { callerOf, type Door, type Named } from '../door.js';
 import { CALL_DOC, GET_CALL_DOC } from '../openapi/fixed-routes.js';
-import { sendAnswer } from '../replies.js';
+import { sendAnswer, sendError } from '../replies.js';
 import { limitReadingTime } from '../streaming.js';
 
 export function callRoutes(app: FastifyInstance, door: Door): void {
-  function send(reply: FastifyReply, answer: Answer, routine: Routine): FastifyReply {
-    limitReadingTime(reply, answer.body, door.clientTimeout);
-    sendAnswer(reply, answer, routine);
-    return reply;
+  function callAndSend(reply: FastifyReply, routine: Routine, text: Buffer, caller: Caller): void {
+    const send = (answer: Answer): void => {
+      limitReadingTime(reply, answer.body, door.clientTimeout);
+      sendAnswer(reply, answer, routine);
+    };
+    call(door.service.current, routine, text, caller, send, (error) => sendError(reply, error));
   }
 
-  app.post<Named>('/call/:name', { config: { doc: CALL_DOC } }, async (request, reply) => {
-    const text = await door.bodies.read(request, reply);
-    const { current } = door.service;
-    const routine = current.table.get(request.params.name);
-    return send(reply, await call(current, routine, text, callerOf(request)), routine);
+  app.post<Named>('/call/:name', { config: { doc: CALL_DOC } }, (request, reply) => {
+    door.bodies.receive(
+      reply,
+      (text) => callAndSend(reply, door.service.current.table.get(request.params.name), text, callerOf(request)),
+      (error) => sendError(reply, error),
+    );
   });
 
-  app.get<Named>('/call/:name', { config: { doc: GET_CALL_DOC } }, async (request, reply) => {
-    const { current } = door.service;
-    const routine = current.table.get(request.params.name);
+  app.get<Named>('/call/:name', { config: { doc: GET_CALL_DOC } }, (request, reply) => {
+    const routine = door.service.current.table.get(request.params.name);
     if (!routine.pure) {
       const hint = 'POST the arguments as JSON, or declare the routine (PURE) if it is';
       throw new Failure('not-pure', `${routine.bareName} is not declared PURE, so GET cannot call it`, { hint });
@@ -33,13 +36,12 @@ export function callRoutes(app: FastifyInstance, door: Door): void {
     const mark = request.url.indexOf('?');
     const text = Buffer.from(queryToJson(mark < 0 ? '' : request.url.slice(mark + 1), routine.parameters));
     const caller = callerOf(request);
-    const answer = await call(current, routine, text, caller);
     // A cache that answered for a context would hide that it has gone.
     const audience = door.guards.hasTokens ? 'private' : 'public';
     reply.header(
       'cache-control',
       caller.context === undefined ? `${audience}, max-age=${door.cacheSeconds}` : 'no-store',
     );
-    return send(reply.header('vary', 'Prefer'), answer, routine);
+    callAndSend(reply.header('vary', 'Prefer'), routine, text, caller);
   });
 }
