@@ -6,7 +6,7 @@ import type { Host } from '../pool/child.js';
 import { Contexts } from '../pool/contexts.js';
 import { Pool } from '../pool/pool.js';
 import { Planner } from '../values/plan.js';
-import { Pacer, type Preparation } from './pacer.js';
+import { Pacer, type Steps } from './pacer.js';
 
 /** Who is calling, and how. */
 export interface Caller {
@@ -78,7 +78,7 @@ export class Generation {
   }
 
   /** Prepares a request in its turn, and keeps this generation from retiring meanwhile. */
-  async prepare<T>(line: string | undefined, steps: Preparation<T | Promise<T>>): Promise<T> {
+  async prepare<T>(line: string | undefined, steps: Steps<T | Promise<T>>): Promise<T> {
     const holds = this.holds.take();
     return new Promise<T>((resolve, reject) => this.pacer.run(line, steps, resolve, reject)).finally(() =>
       holds.release(),
@@ -86,9 +86,17 @@ export class Generation {
   }
 
   /** Tells whether the context is new. */
-  async openContext(id: string): Promise<boolean> {
-    const holds = this.holds.take();
-    return this.contexts.open(id).finally(() => holds.release());
+  openContext(id: string): Promise<boolean> {
+    return this.inTurn(id, () => this.contexts.open(id));
+  }
+
+  endContext(id: string): Promise<void> {
+    return this.inTurn(id, () => this.contexts.end(id));
+  }
+
+  /** After the context's calls that came earlier and are still being checked. */
+  private inTurn<T>(id: string, act: () => Promise<T>): Promise<T> {
+    return this.prepare(id, { next: () => ({ done: true, value: act() }) });
   }
 
   /** Resolves when the requests that have been accepted so far are answered. */

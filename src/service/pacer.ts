@@ -4,6 +4,8 @@ import { JsonScanner } from '../values/json-scanner.js';
 /** Yields wherever other requests may have a turn. */
 export type Preparation<T> = Generator<void, T>;
 
+export type Steps<T> = Iterator<void, T>;
+
 /** Takes a step, and tells whether that was the last. */
 type Task = () => boolean;
 
@@ -21,7 +23,7 @@ export class Pacer {
   /** Those of one `line` run one after another. A small one with none ahead of it is done when this returns. */
   run<T>(
     line: string | undefined,
-    steps: Preparation<T>,
+    steps: Steps<T>,
     onDone: (value: T) => void,
     onError: (error: unknown) => void,
   ): void {

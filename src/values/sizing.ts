@@ -43,14 +43,17 @@ function fitArray(parameter: Parameter, position: number, routine: Routine): Ste
   const { name: argument, sizes } = parameter;
   const size = sizes[0] ? compileSize(sizes[0], 'size', parameter, routine) : undefined;
   const exact = sizes[0] ? isMeasured(sizes[0], routine) : true;
+  const origin = sizes[0] && sizes[0].form !== 'literal' ? `${showExpression(sizes[0], routine)} = ` : '';
+  // Padding would hand null pointers to a routine that takes only live handles.
+  const mayPad = parameter.kind === undefined || parameter.mechanism !== 'read-only';
   return (plan) => {
     const slot = plan.slots[position]!;
     const rows = (slot.rows = size ? size(plan.slots) : slot.length);
     plan.elements += rows;
     if (!slot.given || slot.length === rows) return;
     const sent = `${argument} has ${count(slot.length, 'element')}`;
-    if (exact) {
-      throw new Failure('wrong-shape', `${sent}, but must have ${showExpression(sizes[0]!, routine)} = ${rows}`, {
+    if (exact || (slot.length < rows && !mayPad)) {
+      throw new Failure('wrong-shape', `${sent}, but must have ${origin}${rows}`, {
         argument,
       });
     }

@@ -42,9 +42,9 @@ export class ResultPrinter {
     return returned === 0 ? undefined : this.access.read(viewOf(copyFrom(returned, this.access.bytes)), 0);
   }
 
-  /** The elements that the result would have if the routine changed no size. */
+  /** The elements that the result would have if the routine changed no size, and at least one in case it does. */
   expectedCount(slots: Slot[]): number {
-    return elementCount(sizeNow(this.sizes[0], slots, 1), sizeNow(this.sizes[1], slots, 1));
+    return Math.max(1, elementCount(sizeNow(this.sizes[0], slots, 1), sizeNow(this.sizes[1], slots, 1)));
   }
 
   print(returned: Numeric, slots: Slot[], reply: Reply): void {
