@@ -19,7 +19,7 @@ export class AtomReader extends JsonReader {
   /** Set by a conversion that had to round the atom. */
   rounded = false;
   private start = 0;
-  /** The text of a handle or a tagged integer. */
+  /** The text of a handle, a tagged integer or an instance id. */
   private taggedText = '';
   private hasEscapes = false;
 
@@ -93,9 +93,13 @@ export class AtomReader extends JsonReader {
     let kind: AtomKind = 'other';
     if (first === Char.quote) kind = this.readTaggedText(tag);
     else if (isDigit(first) || first === Char.minus) {
+      const start = this.at;
       this.readNumber();
-      const isId = this.wasInteger && first !== Char.minus && Number.isSafeInteger(this.value);
-      if (tag === 'float' || (tag === 'instance' && isId)) kind = tag;
+      if (tag === 'float') kind = tag;
+      else if (tag === 'instance' && this.wasInteger && first !== Char.minus && !this.overflowed) {
+        this.taggedText = this.text.toString('latin1', start, this.at);
+        if (this.exactInteger < 2 ** 63) kind = tag;
+      }
     }
     return kind === 'other' || this.more() ? 'other' : kind;
   }

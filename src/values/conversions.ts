@@ -113,7 +113,7 @@ function stringCodec(name: TypeName, { maxBytes }: StringType): Codec {
     if (atom.kind === 'symbol') return nativeText(atom);
     if (atom.kind === 'integer') return atom.digits;
     if (atom.kind === 'float') return spellFloat(DOUBLES.fromAtom(atom) as number);
-    if (atom.kind === 'instance') return `#${atom.value}`;
+    if (atom.kind === 'instance') return `#${atom.digits}`;
     throw mismatch(atom, name, 'a string, a number or an instance id');
   }
   function checked(text: Utf8): Utf8 {
@@ -150,7 +150,7 @@ const ATOMS: Codec = {
     if (kind === 'null') return NIL;
     if (kind === 'symbol') return { kind, word: nativeText(atom) };
     if (kind === 'opaque') return { kind, word: atom.word };
-    if (kind === 'instance') return { kind, value: atom.value };
+    if (kind === 'instance') return { kind, value: atom.exactInteger };
     if (kind === 'compound' || kind === 'other')
       throw mismatch(atom, 'ATOM', 'one number, string, instance id or handle');
     return { kind, value: (kind === 'integer' ? LONGS : DOUBLES).fromAtom(atom) as Numeric };
