@@ -29,7 +29,10 @@ function report(label, unit, pairs) {
 /** Measures warm servers, in an order that flips each round. */
 async function compare(label, unit, baseline, measure) {
   const servers = [await start('routined'), await start(baseline)];
-  for (const server of servers) await measure(server);
+  for (const server of servers) {
+    await hammer(server, SQRT, 64, 1.5);
+    await measure(server);
+  }
   const pairs = await repeat(ROUNDS, async (round) => {
     const pair = [];
     for (const side of round % 2 ? [1, 0] : [0, 1]) pair[side] = await measure(servers[side]);

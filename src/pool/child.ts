@@ -7,12 +7,13 @@ import type { Observer } from '../model/events.js';
 import { type Limits, timerDelay } from '../model/limits.js';
 import type { LinkProblem } from '../model/linker.js';
 import {
-  CHANNEL_FD,
   type Command,
   type Commands,
   decodeMessage,
   encodeMessage,
+  INBOX_FD,
   LENGTH_BYTES,
+  OUTBOX_FD,
   type Reply,
 } from '../protocol/messages.js';
 import { createSharedFile, SharedMemory } from '../protocol/shared-memory.js';
@@ -52,7 +53,8 @@ export class Child {
   /** Hears whatever the worker writes. */
   onData: (chunk: Buffer) => void = () => undefined;
   private readonly process: ChildProcess;
-  private readonly channel: Socket | undefined;
+  private readonly inbox: Socket | undefined;
+  private readonly outbox: Socket | undefined;
 
   constructor(private readonly host: Host) {
     const fd = createSharedFile();
@@ -61,7 +63,7 @@ export class Child {
         process.execPath,
         [...NODE_FLAGS, MAIN, String(process.pid), String(host.limits.workerMemory)],
         {
-          stdio: ['ignore', 'pipe', 'pipe', 'pipe', fd],
+          stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', fd],
           env: environment(),
           // In a group of its own, Ctrl-C does not reach it, and its children can be ended with it.
           detached: true,
@@ -85,9 +87,10 @@ export class Child {
       });
     });
     // There are no streams if the system had no descriptors for them.
-    this.channel = (this.process.stdio as unknown[] | undefined)?.[CHANNEL_FD] as Socket | undefined;
-    this.channel?.on('data', (chunk: Buffer) => this.onData(chunk)).on('error', () => this.endSoon());
-    this.channel?.on('end', () => this.endSoon());
+    const sockets = (this.process.stdio as (Socket | undefined)[] | undefined) ?? [];
+    this.inbox = sockets[INBOX_FD]?.on('error', () => this.endSoon());
+    this.outbox = sockets[OUTBOX_FD]?.on('error', () => this.endSoon());
+    this.outbox?.on('data', (chunk: Buffer) => this.onData(chunk)).on('end', () => this.endSoon());
     for (const stream of ['stdout', 'stderr'] as const) {
       const source = this.process[stream];
       if (source) host.output.attach(source, stream, this.pid);
@@ -122,12 +125,7 @@ export class Child {
   }
 
   send(parts: Buffer[]): void {
-    const { channel } = this;
-    if (!channel?.writable) return;
-    if (parts.length === 1) return void channel.write(parts[0]!);
-    channel.cork();
-    for (const part of parts) channel.write(part);
-    channel.uncork();
+    if (this.inbox?.writable) for (const part of parts) this.inbox.write(part);
   }
 
   kill(): void {
@@ -136,7 +134,7 @@ export class Child {
 
   /** Lets the worker flush its files and leave. */
   stop(): Promise<Death> {
-    this.channel?.end();
+    this.inbox?.end();
     this.endSoon();
     return this.ended;
   }
@@ -145,7 +143,8 @@ export class Child {
   release(): void {
     this.onData = (): void => undefined;
     this.memory.close();
-    this.channel?.destroy();
+    this.inbox?.destroy();
+    this.outbox?.destroy();
     // Its last words may still be on their way, but a process that it started could hold these open for ever.
     setTimeout(
       () => [this.process.stdout, this.process.stderr].forEach((each) => each?.destroy()),

@@ -40,7 +40,7 @@ export class Worker {
   hasWorked = false;
   private readonly child: Child;
   private readonly lease = setTimeout(() => this.watch(), LEASE_MS);
-  private watchTimer?: NodeJS.Timeout;
+  private readonly patrol = setTimeout(() => this.watch(), WATCH_MS);
   private firstTicket = 0;
   private endTicket = 0;
   /** The rows that it keeps of its assignment, and those of them whose results are delivered. */
@@ -89,7 +89,8 @@ export class Worker {
     this.endTicket = (this.firstTicket + this.kept) | 0;
     this.sighting.stage = -1;
     this.child.send(encodeAssignment(spans, this.firstTicket, this.kept));
-    this.lease.refresh();
+    // A lone row is never taken back, so it needs no lease.
+    (this.kept > 1 ? this.lease : this.patrol).refresh();
   }
 
   async stop(): Promise<void> {
@@ -99,7 +100,6 @@ export class Worker {
 
   private becomeFree(): void {
     this.state = 'free';
-    clearTimeout(this.watchTimer);
     this.owner.onFree();
   }
 
@@ -162,8 +162,7 @@ export class Worker {
     if (now - this.sighting.since >= limit * 1000) {
       this.state = 'overdue';
       this.child.kill();
-    } else if (hasBegun) this.watchTimer = setTimeout(() => this.watch(), WATCH_MS);
-    else this.lease.refresh();
+    } else (hasBegun ? this.patrol : this.lease).refresh();
   }
 
   /** Every death comes here. */
@@ -171,7 +170,7 @@ export class Worker {
     const { state } = this;
     this.state = 'ended';
     clearTimeout(this.lease);
-    clearTimeout(this.watchTimer);
+    clearTimeout(this.patrol);
     let unstarted = this.revoke();
     const ran = this.spans.length > 0 && this.child.memory.stage !== Stage.preparing;
     this.child.release();

@@ -6,9 +6,10 @@ import v8 from 'node:v8';
 import type { Library, NativeSymbol } from '../model/linker.js';
 import type { Link, Routine } from '../model/routine.js';
 
-/** As the worker inherits them. */
-export const CHANNEL_FD = 3;
-export const MEMORY_FD = 4;
+/** As the worker inherits them. With one socket for both ways, every read would wake the other side for nothing. */
+export const INBOX_FD = 3;
+export const OUTBOX_FD = 4;
+export const MEMORY_FD = 5;
 
 /** A worker exits with this, between calls, when routines have leaked all the memory that it may have. */
 export const EXIT_OUT_OF_MEMORY = 75;

@@ -1,4 +1,4 @@
-// The worker's end of its socket. It blocks, so an idle worker uses no CPU and a busy one needs no event loop.
+// The worker's end of its sockets. It blocks, so an idle worker uses no CPU and a busy one needs no event loop.
 import fs from 'node:fs';
 import { LENGTH_BYTES } from '../protocol/messages.js';
 
@@ -22,7 +22,10 @@ export class Channel {
   private filled = 0;
   private consumed = 0;
 
-  constructor(private readonly fd: number) {}
+  constructor(
+    private readonly inbox: number,
+    private readonly outbox: number,
+  ) {}
 
   /** The next frame, 4-byte aligned and valid until the next call; nothing once the server has hung up. */
   read(): Buffer | undefined {
@@ -43,7 +46,7 @@ export class Channel {
   }
 
   write(bytes: Buffer): void {
-    for (let sent = 0; sent < bytes.length;) sent += retrying(() => fs.writeSync(this.fd, bytes, sent));
+    for (let sent = 0; sent < bytes.length;) sent += retrying(() => fs.writeSync(this.outbox, bytes, sent));
   }
 
   ring(): void {
@@ -52,7 +55,7 @@ export class Channel {
 
   private fill(buffer: Buffer, wanted: number): boolean {
     while (this.filled < wanted) {
-      const received = retrying(() => fs.readSync(this.fd, buffer, this.filled, buffer.length - this.filled, null));
+      const received = retrying(() => fs.readSync(this.inbox, buffer, this.filled, buffer.length - this.filled, null));
       if (received === 0) return false;
       this.filled += received;
     }

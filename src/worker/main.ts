@@ -2,12 +2,13 @@
 import fs from 'node:fs';
 import { MEGABYTE } from '../model/limits.js';
 import {
-  CHANNEL_FD,
   type Command,
   decodeMessage,
   encodeMessage,
   EXIT_OUT_OF_MEMORY,
+  INBOX_FD,
   MEMORY_FD,
+  OUTBOX_FD,
   type Reply,
 } from '../protocol/messages.js';
 import { SharedMemory } from '../protocol/shared-memory.js';
@@ -22,7 +23,7 @@ const HEADROOM_CHECK_MS = 1;
 const [serverPid, memoryMegabytes] = process.argv.slice(2).map(Number);
 const memory = new SharedMemory(MEMORY_FD);
 fs.closeSync(MEMORY_FD);
-const channel = new Channel(hideDescriptor(CHANNEL_FD));
+const channel = new Channel(hideDescriptor(INBOX_FD), hideDescriptor(OUTBOX_FD));
 const libraries = new Libraries();
 confine(serverPid!, memoryMegabytes!);
 
