@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { expect } from 'vitest';
-import { connect, send } from './wire.js';
+import { send, sendAll } from './wire.js';
 import { workspace } from './workspace.js';
 
 /** The default context if there is no id. */
@@ -40,14 +40,7 @@ export const newGate = () => path.join(workspace(), 'gate');
 
 /** Writes every request to one connection before reading a reply, which fixes their order of arrival. */
 export async function pipeline(server, requests) {
-  const socket = connect(server);
-  requests.forEach(([line, body, headers], at) => {
-    const connection = at === requests.length - 1 ? 'close' : 'keep-alive';
-    const fields = { host: 'localhost', connection, 'content-length': Buffer.byteLength(body), ...headers };
-    const head = Object.entries(fields).map(([name, value]) => `${name}: ${value}\r\n`);
-    socket.write(`${line} HTTP/1.1\r\n${head.join('')}\r\n${body}`);
-  });
-  const text = Buffer.concat(await socket.toArray()).toString();
+  const text = await sendAll(server, requests);
   return text.split(/(?=HTTP\/1\.1 \d{3} )/).map((reply) => {
     const json = /[[{].*[\]}]/s.exec(reply.slice(reply.indexOf('\r\n\r\n')));
     return { status: Number(reply.slice(9, 12)), body: json ? JSON.parse(json[0]) : undefined };

@@ -40,5 +40,5 @@ export function ledger(server) {
     expect(recorded.sort((a, b) => a - b)).toEqual(ran);
   }
 
-  return { gate, act, hold, runs, audit, release: () => fs.writeFileSync(gate, '') };
+  return { file, gate, act, hold, runs, audit, release: () => fs.writeFileSync(gate, '') };
 }

@@ -39,13 +39,22 @@ export async function sendRaw(server, bytes) {
   return reply(Number(first.split(' ')[1]), Object.fromEntries(headers), body.join('\r\n\r\n'));
 }
 
-/** Posts all `bodies` in one write, since an HTTP client would cost more than the service does. Gives the raw replies. */
-export async function postAll(server, path, bodies) {
-  const requests = bodies.map((body, n) => {
-    const close = n === bodies.length - 1 ? 'Connection: close\r\n' : '';
-    return `POST ${path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${Buffer.byteLength(body)}\r\n${close}\r\n${body}`;
+/** Sends each `[line, body, headers]` in one write, which fixes their order of arrival. Gives the raw replies. */
+export async function sendAll(server, requests) {
+  const texts = requests.map(([line, body, headers], at) => {
+    const connection = at === requests.length - 1 ? 'close' : 'keep-alive';
+    const fields = { host: 'localhost', connection, 'content-length': Buffer.byteLength(body), ...headers };
+    const head = Object.entries(fields).map(([name, value]) => `${name}: ${value}\r\n`);
+    return `${line} HTTP/1.1\r\n${head.join('')}\r\n${body}`;
   });
   const socket = connect(server);
-  socket.write(requests.join(''));
+  socket.write(texts.join(''));
   return Buffer.concat(await socket.toArray()).toString();
 }
+
+/** For bursts of calls, where an HTTP client would cost more than the service does. */
+export const postAll = (server, path, bodies) =>
+  sendAll(
+    server,
+    bodies.map((body) => [`POST ${path}`, body]),
+  );
