@@ -15,8 +15,11 @@ export interface Job {
   /** Where a row's arguments lie in the text. The two are equal for a row that has none. */
   startOf(row: number): number;
   endOf(row: number): number;
-  /** Why the rows that have not started should be given up. `now` is on the clock of `performance.now`. */
-  refusal(now: number): Failure | undefined;
+  /**
+   * Why the rows that have not started should be given up. `now` is on the clock of `performance.now`, and
+   * `excusedMs` is waiting that a worker's start accounts for.
+   */
+  refusal(now: number, excusedMs: number): Failure | undefined;
   /** False while earlier replies pile up unread. */
   mayStart(row: number): boolean;
   /** The results are valid only during this call. Its rows `from` and on are the job's `row` and on. */

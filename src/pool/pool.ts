@@ -5,7 +5,7 @@ import type { Program } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import type { Host } from './child.js';
 import type { Job, Span } from './job.js';
-import { Queue } from './queue.js';
+import { type Judge, Queue } from './queue.js';
 import { type Loss, type Owner, Worker } from './worker.js';
 
 const SWEEP_MS = 50;
@@ -164,11 +164,11 @@ export class Pool implements Owner {
 
   private dispatch(): void {
     this.dispatchIsDue = false;
-    const now = this.clock();
+    const judge = this.judge();
     let free = this.count('free');
     for (const { worker } of this.seats) {
       if (worker?.state !== 'free' || this.queue.length === 0) continue;
-      const spans = this.queue.take(free--, now);
+      const spans = this.queue.take(free--, judge);
       if (spans.length > 0) worker.assign(spans);
     }
     if (this.queue.length > 0) this.sweeper ??= setTimeout(() => this.sweep(), SWEEP_MS);
@@ -178,14 +178,12 @@ export class Pool implements Owner {
   /** Answers the jobs that have waited too long, even while no worker comes free. */
   private sweep(): void {
     this.sweeper = undefined;
-    const now = this.clock();
-    this.queue.purge(({ job }) => job.refusal(now));
+    this.queue.purge(this.judge());
     this.dispatch();
   }
 
-  /** The time by which waiting is judged. */
-  private clock(): number {
+  private judge(): Judge {
     const now = performance.now();
-    return now < this.graceUntil ? now - START_GRACE_MS : now;
+    return ({ job }) => job.refusal(now, now < this.graceUntil ? START_GRACE_MS : 0);
   }
 }

@@ -12,6 +12,16 @@ const CALLS_NS = 500_000;
 const ROWS_NS = 2_000_000;
 const FIRST_GUESS_NS = 100_000;
 
+/** Gives the reason why a span should not run, if there is one. */
+export type Judge = (span: Span) => Failure | undefined;
+
+/** Fails the span if the judge finds a reason. */
+function survives(span: Span, judge: Judge): boolean {
+  const failure = judge(span);
+  if (failure) span.job.fail(span.from, span.to, failure);
+  return !failure;
+}
+
 /** Removes and gives the span's first rows: as many as fit, and at least one. */
 function cut(span: Span, mostRows: number): Span {
   const { job, from, strikes } = span;
@@ -52,27 +62,22 @@ export class Queue {
   }
 
   /** One worker's share of the work. Calls and batches take turns, so that neither starves the other. */
-  take(freeWorkers: number, now: number): Span[] {
+  take(freeWorkers: number, judge: Judge): Span[] {
+    while (this.calls[0] && !survives(this.calls[0], judge)) this.calls.shift();
     if (this.batchesAreNext || this.calls.length === 0) {
-      const rows = this.takeRows(this.batches, freeWorkers, now);
+      const rows = this.takeRows(this.batches, freeWorkers, judge);
       this.batchesAreNext = false;
       if (rows.length > 0) return rows;
     }
-    const calls = this.takeCalls(now);
+    const calls = this.takeCalls(judge);
     this.batchesAreNext = calls.length > 0 && this.batches.length > 0;
     if (calls.length > 0) return calls;
-    return this.takeRows(this.ordered ? this.calls : this.batches, freeWorkers, now);
+    return this.takeRows(this.ordered ? this.calls : this.batches, freeWorkers, judge);
   }
 
-  /** Fails every span for which there is a reason. */
-  purge(reasonFor: (span: Span) => Failure | undefined): void {
-    const survives = (span: Span): boolean => {
-      const failure = reasonFor(span);
-      if (failure) span.job.fail(span.from, span.to, failure);
-      return !failure;
-    };
-    this.calls = this.calls.filter(survives);
-    this.batches = this.batches.filter(survives);
+  purge(judge: Judge): void {
+    this.calls = this.calls.filter((span) => survives(span, judge));
+    this.batches = this.batches.filter((span) => survives(span, judge));
   }
 
   private lineOf({ job }: Span): Span[] {
@@ -84,7 +89,7 @@ export class Queue {
   }
 
   /** Quick calls all go to one worker, as waking a second would take longer than running them. */
-  private takeCalls(now: number): Span[] {
+  private takeCalls(judge: Judge): Span[] {
     const { calls } = this;
     const taken: Span[] = [];
     let next = 0;
@@ -93,23 +98,17 @@ export class Queue {
       bytes += textBytes(span);
       work += this.paceOf(span);
       if ((bytes > ASSIGNMENT_BYTES || work > CALLS_NS) && taken.length > 0) break;
-      const failure = span.job.refusal(now);
-      if (failure) span.job.fail(span.from, span.to, failure);
-      else taken.push(span);
+      if (survives(span, judge)) taken.push(span);
     }
     calls.splice(0, next);
     return taken;
   }
 
-  private takeRows(line: Span[], freeWorkers: number, now: number): Span[] {
+  private takeRows(line: Span[], freeWorkers: number, judge: Judge): Span[] {
     for (let next = 0; line[next]?.job.isBatch;) {
       const span = line[next]!;
-      const failure = span.job.refusal(now);
-      if (failure) {
-        line.splice(next, 1);
-        span.job.fail(span.from, span.to, failure);
-        if (this.ordered) return this.take(freeWorkers, now);
-      } else if (span.job.mayStart(span.from)) {
+      if (!survives(span, judge)) line.splice(next, 1);
+      else if (span.job.mayStart(span.from)) {
         const rows = cut(span, Math.ceil(Math.min((span.to - span.from) / freeWorkers, ROWS_NS / this.paceOf(span))));
         if (span.from === span.to) line.splice(next, 1);
         else if (!this.ordered) line.push(...line.splice(next, 1)); // Batches take turns among themselves too.

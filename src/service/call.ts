@@ -68,10 +68,10 @@ class Call implements Job {
     return this.text.length;
   }
 
-  refusal(now: number): Failure | undefined {
+  refusal(now: number, excusedMs: number): Failure | undefined {
     if (this.caller.isGone()) return CLIENT_GONE;
     const limit = this.routine.timeout ?? this.generation.host.limits.timeout;
-    if (now - this.acceptedAt <= limit * 1000 + WAIT_SLACK_MS) return undefined;
+    if (now - this.acceptedAt <= limit * 1000 + WAIT_SLACK_MS + excusedMs) return undefined;
     return new Failure(
       'overloaded',
       `no worker came free within the call's time limit of ${limit} s (--workers, --timeout)`,

@@ -1,8 +1,10 @@
 // JSON-RPC 2.0, as a door to the way of a call or of a batch.
 import { type Answer, ERRORS, Failure } from '../model/errors.js';
+import { MEGABYTE } from '../model/limits.js';
 import type { Routine } from '../model/routine.js';
 import { Char } from '../values/characters.js';
 import { JsonReader } from '../values/json-reader.js';
+import { JsonScanner } from '../values/json-scanner.js';
 import { Batch, type BatchReply } from './batch.js';
 import { callChecked } from './call.js';
 import type { Caller, Generation } from './generation.js';
@@ -10,6 +12,10 @@ import { Offsets } from './offsets.js';
 import { type Preparation, scanInSlices } from './pacer.js';
 import { RpcBatch } from './rpc-batch.js';
 import { INVALID_REQUEST, PARSE_ERROR, readEnvelope, respond } from './rpc-envelope.js';
+
+/** No valid request is shorter. More entries than that allows would only multiply a body into errors. */
+const SHORTEST_REQUEST_BYTES = '{"jsonrpc":"2.0","method":"f"}'.length;
+const SMALL_BYTES = 4096;
 
 export interface RpcResponse {
   answer: Answer;
@@ -41,9 +47,22 @@ function* prepare(generation: Generation, text: Buffer, caller: Caller): Prepara
   yield* scanInSlices(text, (start) => entries.push(start));
   // An empty array is no batch, and is refused as one bad request.
   if (new JsonReader(text).peek() !== Char.openArray || entries.length === 0) return single(generation, text, caller);
+  const most = Math.ceil((generation.host.limits.maxBody * MEGABYTE) / SHORTEST_REQUEST_BYTES);
+  if (entries.length > most)
+    throw new Failure('too-large', `a batch has at most ${most} requests, as many as --max-body can hold`);
   return yield* new RpcBatch(new Batch(generation, caller), text, entries).submit();
 }
 
-export function rpc(generation: Generation, text: Buffer, caller: Caller): Promise<RpcReply> {
-  return generation.prepare(generation.lineOf(undefined, caller), prepare(generation, text, caller));
+/** The routine of a small single request, which then need not wait in the default context's line. */
+function foreseenRoutine({ table }: Generation, text: Buffer): Routine | undefined {
+  if (text.length > SMALL_BYTES) return undefined;
+  new JsonScanner(text).scan();
+  return table.lookUp(readEnvelope(text, 0).method);
+}
+
+export async function rpc(generation: Generation, text: Buffer, caller: Caller): Promise<RpcReply> {
+  return generation.prepare(
+    generation.lineOf(foreseenRoutine(generation, text), caller),
+    prepare(generation, text, caller),
+  );
 }

@@ -173,3 +173,11 @@ test('the jayson client calls, notifies and sends batches', async () => {
   const batch = [client.request('sum', [1, 2, 4], 'a', false), client.request('sqrt', ['a'], 'b', false)];
   expect(await client.request(batch)).toEqual([success('a', 7), failure('b', -32602)]);
 });
+
+test('a batch with more entries than --max-body could hold requests is refused whole', async () => {
+  const small = await serve(['routines.d/libm.rul', '--max-body', '0.01']);
+  const junk = (count) => small.post('/rpc', JSON.stringify(Array(count).fill(1)));
+  // 10,485 bytes hold 350 requests of 30 bytes.
+  expect((await junk(350)).body).toHaveLength(350);
+  expect((await junk(351)).body.error.code).toBe('too-large');
+});

@@ -10,10 +10,12 @@ import { JSON_TYPE, logOutcome } from '../replies.js';
 import { limitReadingTime, sendChunks } from '../streaming.js';
 
 /** One line for the request, as a batch can have millions of failed rows. */
-function logBatch({ log, request }: FastifyReply, { failures }: BatchReply, routine?: Routine): void {
+function logBatch({ log, raw, request }: FastifyReply, { failures }: BatchReply, routine?: Routine): void {
   const facts = { requestId: request.id, route: request.routeOptions.url, routine: routine?.name };
-  if (failures.size === 0) log.debug(facts, 'batch succeeded');
-  else log.warn({ ...facts, failures: Object.fromEntries(failures) }, 'rows of a batch failed');
+  const failed = { ...facts, failures: Object.fromEntries(failures) };
+  if (!raw.writableEnded) log.warn(failed, 'the client of a batch has gone');
+  else if (failures.size === 0) log.debug(facts, 'batch succeeded');
+  else log.warn(failed, 'rows of a batch failed');
 }
 
 export function batchRoutes(app: FastifyInstance, door: Door): void {
