@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { SetupError } from '../model/errors.js';
 import { PRODUCT } from '../model/product.js';
 import { addFlags, type FlagName, type Settings, UsageError } from './flags.js';
+import { requirePlatform } from './platform.js';
 
 const LOADING: FlagName[] = ['routines', 'library', 'timeout', 'workerMemory'];
 const SERVING: FlagName[] = [
@@ -13,16 +14,26 @@ const SERVING: FlagName[] = [
 ];
 
 const program = new Command(PRODUCT.name).description(PRODUCT.description).version(PRODUCT.version).exitOverride();
+program.addHelpText(
+  'after',
+  `
+Examples:
+  routined serve              serve the bundled math routines at http://localhost:7070
+  routined call sqrt 2        call one with no server
+  routined help serve         show a command's flags`,
+);
 
 interface Definition {
   usage: string;
   summary: string;
   flags: FlagName[];
   examples: string[];
+  /** It loads native code, and so needs a platform that workers run on. */
+  isNative: boolean;
   load: () => Promise<(operands: string[], settings: Settings) => Promise<void> | void>;
 }
 
-function define({ usage, summary, flags, examples, load }: Definition): void {
+function define({ usage, summary, flags, examples, isNative, load }: Definition): Command {
   const command = program.command(usage).description(summary);
   const settings = addFlags(command, flags);
   const variables =
@@ -30,10 +41,12 @@ function define({ usage, summary, flags, examples, load }: Definition): void {
   command.addHelpText('after', `${variables}\nExamples:\n${examples.map((line) => `  ${line}`).join('\n')}`);
   command.action(async () => {
     const chosen = settings();
+    if (isNative) requirePlatform();
     await (
       await load()
     )(command.args, chosen);
   });
+  return command;
 }
 
 define({
@@ -41,6 +54,7 @@ define({
   summary: 'serve the routines that the files or folders declare',
   flags: SERVING,
   examples: ['routined serve', 'routined serve my.rul --watch', 'ROUTINED_TOKEN=secret routined serve --host 0.0.0.0'],
+  isNative: true,
   load: async () => (await import('./serve.js')).serve,
 });
 
@@ -49,14 +63,30 @@ define({
   summary: 'load and bind declarations, and list their routines',
   flags: LOADING,
   examples: ['routined check my.rul', 'routined check program.rul --library ./libprogram.so'],
+  isNative: true,
   load: async () => (await import('./check.js')).check,
 });
+
+define({
+  usage: 'call <name> [argument...]',
+  summary: 'make one call, with no server or at --url',
+  flags: [...LOADING, 'maxElements', 'strict', 'url', 'context', 'tokenFile'],
+  examples: [
+    'routined call pow -2 3',
+    'routined call ddot x=[1,2] y=[3,4]',
+    'routined call --routines my.rul greet name=World',
+    'routined call --url http://localhost:7070 sqrt 2',
+  ],
+  isNative: false,
+  load: async () => (await import('./call.js')).call,
+}).allowUnknownOption();
 
 define({
   usage: 'openapi [path...]',
   summary: 'print the OpenAPI document',
   flags: LOADING,
   examples: ['routined openapi my.rul > openapi.json'],
+  isNative: true,
   load: async () => (await import('./openapi.js')).openapi,
 });
 
@@ -65,6 +95,7 @@ define({
   summary: 'print what a C compiler needs to build a routine that uses atoms',
   flags: [],
   examples: ['cc -shared -fPIC mine.c $(routined cflags) -o libmine.so'],
+  isNative: false,
   load: async () => (await import('./cflags.js')).cflags,
 });
 

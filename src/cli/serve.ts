@@ -14,6 +14,7 @@ import { createLog, logDiagnostics, logEvent } from './log.js';
 import { Reloader } from './reloader.js';
 import { readTokens } from './tokens.js';
 import { Watcher } from './watcher.js';
+import { welcome } from './welcome.js';
 
 function guardsFor({ host, noAuth, tokenFile }: Settings): Guards {
   const guards = new Guards(readTokens(tokenFile), noAuth);
@@ -58,6 +59,7 @@ export async function serve(paths: string[], settings: Settings): Promise<void> 
     const url = await listen(app, settings.host, settings.port);
     const { workers, workerMemory } = limits;
     log.info({ url, workers, workerMemory }, `serving ${count(table.routines.length, 'routine')} at ${url}`);
+    if (process.stdout.isTTY) console.log(welcome(table, url, settings.tokenFile, guards.hasTokens));
     reloader.start({ service, guards, inputs, watcher, tokenFile: settings.tokenFile });
 
     log.info({ signal: await stopSignal }, 'finishing the accepted calls');

@@ -1,10 +1,11 @@
 // The typed operations of one routine.
 import { isArgument, isOutput, mayBeLeftOut, type Parameter, type Routine } from '../../model/routine.js';
 import { TYPES } from '../../model/types.js';
+import { exampleFor } from '../../service/example.js';
 import { anyOf, arrayOf, datumSchema, NULL, object, ref, type Schema } from './schemas.js';
 
-function json(schema: Schema): Schema {
-  return { content: { 'application/json': { schema } } };
+function json(schema: Schema, example?: unknown): Schema {
+  return { content: { 'application/json': { schema, example } } };
 }
 
 export const SHARED_PARTS = {
@@ -54,11 +55,11 @@ function replySchema({ result, parameters, setsErrno }: Routine): Schema {
   return object({ ...always, warnings: arrayOf(ref('Warning')) }, Object.keys(always));
 }
 
-function queryParameter(parameter: Parameter): Schema {
+function queryParameter(parameter: Parameter, example: unknown): Schema {
   const { family } = TYPES[parameter.type];
   const common = { name: parameter.name, in: 'query', required: !mayBeLeftOut(parameter) };
-  if (parameter.sizes.length > 0 || family === 'atom') return { ...common, ...json(argumentSchema(parameter)) };
-  return { ...common, schema: { type: family === 'float' ? 'number' : family } };
+  if (parameter.sizes.length > 0 || family === 'atom') return { ...common, ...json(argumentSchema(parameter), example) };
+  return { ...common, schema: { type: family === 'float' ? 'number' : family }, example };
 }
 
 export function routinePath(routine: Routine): string {
@@ -67,6 +68,7 @@ export function routinePath(routine: Routine): string {
 
 export function routineOperations(routine: Routine): Schema {
   const given = routine.parameters.filter(isArgument);
+  const example = exampleFor(routine);
   const [summary, ...more] = routine.description.split('\n');
   const common = {
     tags: [routine.block],
@@ -77,9 +79,9 @@ export function routineOperations(routine: Routine): Schema {
       default: { $ref: '#/components/responses/Error' },
     },
   };
-  const requestBody = { required: !given.every(mayBeLeftOut), ...json(argumentsSchema(given)) };
+  const requestBody = { required: !given.every(mayBeLeftOut), ...json(argumentsSchema(given), example) };
   // No name holds a dot, so these ids cannot clash.
   const post = { operationId: routine.name, ...common, parameters: HEADERS, requestBody };
-  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map(queryParameter), HEADERS[0]] };
+  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map((each) => queryParameter(each, example?.[each.name])), HEADERS[0]] };
   return routine.pure ? { post, get } : { post };
 }

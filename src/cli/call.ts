@@ -1,0 +1,22 @@
+// routined call: one call, whose reply is printed.
+import { type Answer, Failure } from '../model/errors.js';
+import { callRemotely } from './call-remote.js';
+import { type Settings, UsageError } from './flags.js';
+import { withoutFlags } from './operands.js';
+import { requirePlatform } from './platform.js';
+
+async function answerFor([name = '', ...operands]: string[], settings: Settings): Promise<Answer> {
+  if (settings.url !== undefined) return callRemotely(name, operands, settings);
+  if (settings.context !== undefined) throw new UsageError('--context needs --url, as a context lives in a server');
+  requirePlatform();
+  return (await import('./call-local.js')).callLocally(name, operands, settings);
+}
+
+export async function call(operands: string[], settings: Settings): Promise<void> {
+  const { code, body } = await answerFor(withoutFlags(operands), settings).catch((error: unknown) => {
+    if (error instanceof Failure) return error.answer;
+    throw error;
+  });
+  console.log(body.toString());
+  if (code) process.exitCode = 1;
+}

@@ -1,0 +1,127 @@
+// A client for routined. It needs only `fetch`, and imports nothing of the server.
+import { type Arguments, encodeArguments, type Value } from './atoms.js';
+import { type Reply, type RoutineError, toError, toReply } from './replies.js';
+
+export type { Argument, Arguments, Atom, Handle, Instance, Value } from './atoms.js';
+export { type ErrorFields, type Reply, RoutineError, type Warning } from './replies.js';
+
+export interface ClientOptions {
+  token?: string;
+  /** Turns the first warning into an error. */
+  strict?: boolean;
+  /** How often an overloaded request is sent again. The default is 2. */
+  retries?: number;
+}
+
+export interface CallOptions {
+  strict?: boolean;
+  signal?: AbortSignal;
+}
+
+function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(end, milliseconds);
+    function end(): void {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      resolve();
+    }
+    signal?.addEventListener('abort', end);
+  });
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+abstract class Caller {
+  protected constructor(
+    protected readonly url: string,
+    protected readonly options: ClientOptions,
+    private readonly contextId?: string,
+  ) {}
+
+  /** Throws a RoutineError. The type parameters are the caller's word, and are not checked. */
+  async call<Result = Value, Out = Record<string, Value>>(
+    name: string,
+    given: Arguments = [],
+    options?: CallOptions,
+  ): Promise<Reply<Result, Out>> {
+    const json = await this.send('POST', `call/${encodeURIComponent(name)}`, encodeArguments(given), options);
+    return toReply(json) as Reply<Result, Out>;
+  }
+
+  /** A row that fails gives a RoutineError in its place. Only a failure of the whole request throws. */
+  async map<Result = Value, Out = Record<string, Value>>(
+    name: string,
+    rows: readonly Arguments[],
+    options?: CallOptions,
+  ): Promise<(Reply<Result, Out> | RoutineError)[]> {
+    const json = await this.send(
+      'POST',
+      `map/${encodeURIComponent(name)}`,
+      `[${rows.map(encodeArguments).join(',')}]`,
+      options,
+    );
+    return (json as object[]).map((row) => ('error' in row ? toError(row) : (toReply(row) as Reply<Result, Out>)));
+  }
+
+  protected async send(
+    method: string,
+    path: string,
+    body?: string,
+    { strict = this.options.strict, signal }: CallOptions = {},
+  ): Promise<object> {
+    const { token, retries = 2 } = this.options;
+    const headers = {
+      ...(body !== undefined && { 'content-type': 'application/json' }),
+      ...(token && { authorization: `Bearer ${token}` }),
+      ...(strict && { prefer: 'handling=strict' }),
+      ...(this.contextId !== undefined && { 'routine-context': this.contextId }),
+    };
+    for (let attempt = 0; ; attempt++) {
+      const response = await fetch(`${this.url.replace(/\/$/, '')}/${path}`, { method, headers, body, signal });
+      const json = response.status === 204 ? {} : parse(await response.text());
+      if (response.ok && typeof json === 'object' && json !== null) return json;
+      const error = toError(json, response.status);
+      if (error.code !== 'overloaded' || error.ran || attempt >= retries) throw error;
+      // Spread out, so that the clients that were refused together do not come back together.
+      await pause(1000 * (Number(response.headers.get('retry-after')) || 1) * (1 + Math.random() / 2), signal);
+    }
+  }
+}
+
+/** A worker process of one's own, where native state lasts. */
+export class Context extends Caller {
+  constructor(
+    url: string,
+    options: ClientOptions,
+    readonly id: string,
+  ) {
+    super(url, options, id);
+  }
+
+  /** Opens it, afresh if it has gone. */
+  async open(): Promise<this> {
+    await this.send('PUT', `contexts/${encodeURIComponent(this.id)}`);
+    return this;
+  }
+
+  async close(): Promise<void> {
+    await this.send('DELETE', `contexts/${encodeURIComponent(this.id)}`);
+  }
+}
+
+export class Client extends Caller {
+  constructor(url = 'http://localhost:7070', options: ClientOptions = {}) {
+    super(url, options);
+  }
+
+  openContext(id: string = crypto.randomUUID()): Promise<Context> {
+    return new Context(this.url, this.options, id).open();
+  }
+}
