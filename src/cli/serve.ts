@@ -3,6 +3,7 @@ import { findFiles } from '../declarations/files.js';
 import type { Inputs } from '../declarations/load.js';
 import { Bodies } from '../http/bodies.js';
 import { Guards, isLoopback } from '../http/guards.js';
+import { Outflow } from '../http/outflow.js';
 import { listen, stopListening } from '../http/server.js';
 import { count } from '../model/wording.js';
 import { Metrics } from '../service/metrics.js';
@@ -55,7 +56,8 @@ export async function serve(paths: string[], settings: Settings): Promise<void> 
   const service = await Service.start(host, table);
   metrics.watch(() => service.current);
   try {
-    const app = await buildApp({ ...settings, service, metrics, guards, bodies: new Bodies(limits.maxBody) }, log);
+    const [bodies, outflow] = [new Bodies(settings.maxBody), new Outflow(settings.clientTimeout)];
+    const app = await buildApp({ ...settings, service, metrics, guards, bodies, outflow }, log);
     const url = await listen(app, settings.host, settings.port);
     const { workers, workerMemory } = limits;
     log.info({ url, workers, workerMemory }, `serving ${count(table.routines.length, 'routine')} at ${url}`);

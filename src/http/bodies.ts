@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { Failure } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
 import { toUtf8 } from '../values/body.js';
+import { onceAnswered } from './replies.js';
 
 const JSON_LIKE =
   /^\s*(?:application\/(?:[\w.-]+\+)?json(?:-rpc)?|text\/(?:plain|json)|application\/x-www-form-urlencoded)?\s*(?:;|$)/i;
@@ -105,17 +106,4 @@ function grown(body: Buffer, filled: number, length: number): Buffer {
   const larger = Buffer.allocUnsafe(length);
   body.copy(larger, 0, 0, filled);
   return larger;
-}
-
-/** Also when the client goes. A pipelined reply that has no socket yet hears nothing of that itself. */
-export function onceAnswered({ raw, request }: FastifyReply, listener: () => void): void {
-  const { socket } = request.raw;
-  if (socket.destroyed) return queueMicrotask(listener);
-  function once(): void {
-    raw.off('close', once);
-    socket.off('close', once);
-    listener();
-  }
-  raw.on('close', once);
-  socket.setMaxListeners(0).on('close', once);
 }

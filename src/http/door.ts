@@ -5,12 +5,14 @@ import type { Metrics } from '../service/metrics.js';
 import type { Service } from '../service/service.js';
 import type { Bodies } from './bodies.js';
 import type { Guards } from './guards.js';
+import type { Outflow } from './outflow.js';
 
 export interface Door {
   service: Service;
   metrics: Metrics;
   guards: Guards;
   bodies: Bodies;
+  outflow: Outflow;
   cacheSeconds: number;
   clientTimeout: number;
 }

@@ -43,3 +43,16 @@ export function sendError(reply: FastifyReply, error: unknown): void {
   reply.log.error({ err: error }, 'a fault in the service');
   sendError(reply, new Failure('internal', 'the service met a fault of its own; the log has more', { ran: true }));
 }
+
+/** Calls the listener once the reply is sent or its client has gone. A pipelined reply that has no socket yet hears nothing of that itself. */
+export function onceAnswered({ raw, request }: FastifyReply, listener: () => void): void {
+  const { socket } = request.raw;
+  if (socket.destroyed) return queueMicrotask(listener);
+  function once(): void {
+    raw.off('close', once);
+    socket.off('close', once);
+    listener();
+  }
+  raw.on('close', once);
+  socket.setMaxListeners(0).on('close', once);
+}

@@ -14,6 +14,7 @@ import {
 import { SharedMemory } from '../protocol/shared-memory.js';
 import { Channel } from './channel.js';
 import { confine, exit, flushOutput, hasHeadroom, hideDescriptor } from './confine.js';
+import { restoreStandardMode } from './float-mode.js';
 import { Libraries } from './libraries.js';
 import { Runner } from './runner.js';
 
@@ -53,6 +54,7 @@ function answer(command: Command): Reply {
   } catch (error) {
     return { refusal: (error as Error).message.replace('Failed to load shared library: ', '') };
   } finally {
+    restoreStandardMode();
     flushOutput();
   }
 }

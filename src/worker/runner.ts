@@ -9,6 +9,7 @@ import { AtomReader } from '../values/atom-reader.js';
 import { JsonWriter } from '../values/json-writer.js';
 import { Planner } from '../values/plan.js';
 import { AtomRuntime } from './atoms.js';
+import { FloatMode } from './float-mode.js';
 import { Handles } from './handles.js';
 import { Invoker } from './invoke.js';
 import type { Libraries } from './libraries.js';
@@ -31,14 +32,16 @@ export class Runner {
   private readonly runtimes = new Map<number, AtomRuntime | undefined>();
   private readonly regions = new Regions();
   private readonly handles: Handles;
+  private readonly floatMode: FloatMode;
   private readonly reply: Reply;
 
   constructor(
-    { routines, maxHandles }: Settings,
+    { routines, maxHandles, replaceable }: Settings,
     private readonly libraries: Libraries,
     private readonly memory: SharedMemory,
   ) {
     this.routines = routines;
+    this.floatMode = new FloatMode(!replaceable);
     this.handles = new Handles(maxHandles);
     this.reply = new Reply(new JsonWriter((length) => memory.text(length)));
     // The file may have changed since the declarations were bound.
@@ -114,11 +117,11 @@ export class Runner {
   }
 
   private compile(routine: Routine): { planner: Planner; invoker: Invoker } {
-    const { libraries, regions, handles, memory: progress } = this;
+    const { libraries, regions, handles, floatMode, memory: progress } = this;
     const atoms = this.runtimes.get(routine.link.library);
     return {
       planner: new Planner(routine),
-      invoker: new Invoker(routine, { libraries, regions, handles, atoms, progress }),
+      invoker: new Invoker(routine, { libraries, regions, handles, atoms, floatMode, progress }),
     };
   }
 }

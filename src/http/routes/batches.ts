@@ -7,7 +7,6 @@ import { respondToBadJson, rpc } from '../../service/rpc.js';
 import { callerOf, type Door, type Named } from '../door.js';
 import { MAP_DOC, RPC_DOC } from '../openapi/fixed-routes.js';
 import { JSON_TYPE, logOutcome } from '../replies.js';
-import { limitReadingTime, sendChunks } from '../streaming.js';
 
 /** One line for the request, as a batch can have millions of failed rows. */
 function logBatch({ log, raw, request }: FastifyReply, { failures }: BatchReply, routine?: Routine): void {
@@ -24,7 +23,7 @@ export function batchRoutes(app: FastifyInstance, door: Door): void {
     const { current } = door.service;
     const routine = current.table.get(request.params.name);
     const batch = await map(current, routine, text, callerOf(request));
-    await sendChunks(reply, batch.chunks, door.clientTimeout);
+    await door.outflow.stream(reply, batch.chunks);
     logBatch(reply, batch, routine);
   });
 
@@ -34,13 +33,13 @@ export function batchRoutes(app: FastifyInstance, door: Door): void {
       .then((text) => rpc(door.service.current, text, callerOf(request)))
       .catch(respondToBadJson);
     if ('chunks' in outcome) {
-      await sendChunks(reply.code(outcome.silent ? 204 : 200), outcome.chunks, door.clientTimeout);
+      await door.outflow.stream(reply.code(outcome.silent ? 204 : 200), outcome.chunks);
       return logBatch(reply, outcome);
     }
     const { answer, routine, response } = outcome;
     logOutcome(reply, answer, routine);
     if (response === undefined) return reply.code(204).send();
-    limitReadingTime(reply, response, door.clientTimeout);
+    door.outflow.watch(reply, response);
     return reply.header('content-type', JSON_TYPE).send(response);
   });
 }

@@ -8,12 +8,11 @@ import { queryToJson } from '../../values/spelling.js';
 import { callerOf, type Door, type Named } from '../door.js';
 import { CALL_DOC, GET_CALL_DOC } from '../openapi/fixed-routes.js';
 import { sendAnswer, sendError } from '../replies.js';
-import { limitReadingTime } from '../streaming.js';
 
 export function callRoutes(app: FastifyInstance, door: Door): void {
   function callAndSend(reply: FastifyReply, routine: Routine, text: Buffer, caller: Caller): void {
     const send = (answer: Answer): void => {
-      limitReadingTime(reply, answer.body, door.clientTimeout);
+      door.outflow.watch(reply, answer.body);
       sendAnswer(reply, answer, routine);
     };
     call(door.service.current, routine, text, caller, send, (error) => sendError(reply, error));

@@ -8,7 +8,6 @@ import type { Door, Named } from '../door.js';
 import { openApiDocument } from '../openapi/document.js';
 import { HEALTH_DOC, INDEX_DOC, METRICS_DOC, READY_DOC, ROUTINE_DOC, ROUTINES_DOC } from '../openapi/fixed-routes.js';
 import { JSON_TYPE } from '../replies.js';
-import { limitReadingTime } from '../streaming.js';
 
 const LINKS = {
   routines: '/routines',
@@ -30,7 +29,7 @@ export function informationRoutes(app: FastifyInstance, door: Door): void {
       const { table } = door.service.current;
       const body = printed.get(table) ?? Buffer.from(JSON.stringify(build(table)));
       printed.set(table, body);
-      limitReadingTime(reply, body, door.clientTimeout);
+      door.outflow.watch(reply, body);
       return reply.type(JSON_TYPE).send(body);
     };
   }
