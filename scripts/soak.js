@@ -13,7 +13,13 @@ const random = randomFrom(1);
 const { child, port, send } = await startServer(['--workers', '2', '--context-idle', '2']);
 const done = {};
 
-const call = (name, body, headers) => send('POST', `/call/${name}`, JSON.stringify(body), headers);
+/** On a busy machine, a hang in one worker and crashes in the other can keep a call waiting past its time limit. */
+async function call(name, body, headers) {
+  const reply = await send('POST', `/call/${name}`, JSON.stringify(body), headers);
+  if (reply.json.error?.code !== 'overloaded') return reply;
+  done.overloaded = (done.overloaded ?? 0) + 1;
+  return call(name, body, headers);
+}
 const outcome = ({ error, result }) => error?.code ?? result;
 
 /** Each with the pause that follows it, in ms. */

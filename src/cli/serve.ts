@@ -3,8 +3,8 @@ import { findFiles } from '../declarations/files.js';
 import type { Inputs } from '../declarations/load.js';
 import { Bodies } from '../http/bodies.js';
 import { Guards, isLoopback } from '../http/guards.js';
+import { Listener } from '../http/listener.js';
 import { Outflow } from '../http/outflow.js';
-import { listen, stopListening } from '../http/server.js';
 import { count } from '../model/wording.js';
 import { Metrics } from '../service/metrics.js';
 import { createHost, load, Service } from '../service/service.js';
@@ -58,7 +58,8 @@ export async function serve(paths: string[], settings: Settings): Promise<void> 
   try {
     const [bodies, outflow] = [new Bodies(settings.maxBody), new Outflow(settings.clientTimeout)];
     const app = await buildApp({ ...settings, service, metrics, guards, bodies, outflow }, log);
-    const url = await listen(app, settings.host, settings.port);
+    const listener = new Listener(app.server, settings.clientTimeout);
+    const url = await listener.listen(settings.host, settings.port);
     const { workers, workerMemory } = limits;
     log.info({ url, workers, workerMemory }, `serving ${count(table.routines.length, 'routine')} at ${url}`);
     if (process.stdout.isTTY) console.log(welcome(table, url, settings.tokenFile, guards.hasTokens));
@@ -66,7 +67,7 @@ export async function serve(paths: string[], settings: Settings): Promise<void> 
 
     log.info({ signal: await stopSignal }, 'finishing the accepted calls');
     await Promise.all([service.drain(), reloader.stop()]);
-    await stopListening(app, settings.clientTimeout);
+    await listener.stop();
   } finally {
     await service.close();
   }

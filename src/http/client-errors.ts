@@ -2,7 +2,7 @@
 import { maxHeaderSize, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { ERRORS, Failure } from '../model/errors.js';
-import { JSON_TYPE } from './replies.js';
+import { JSON_TYPE, responseOn } from './replies.js';
 
 const LINGER_MS = 1000;
 
@@ -18,10 +18,8 @@ function failureFor({ code }: { code?: string }): Failure {
 
 export function answerClientError(error: { code?: string }, socket: Socket): void {
   if (socket.writableEnded) return;
-  // Node keeps the reply in progress here. Writing into the middle of one would corrupt it.
-  const { _httpMessage: inProgress } = socket as {
-    _httpMessage?: { headersSent: boolean; req: { complete: boolean } };
-  };
+  const inProgress = responseOn(socket);
+  // Writing into the middle of a reply would corrupt it.
   // An earlier request that is whole may be running, and must not be told that it did not run.
   if (!socket.writable || inProgress?.headersSent || inProgress?.req.complete) return void socket.destroy();
   const { code, body } = failureFor(error);

@@ -1,4 +1,6 @@
 // Sends replies and errors, and logs each failure once. The log gets codes and names, never what a caller wrote.
+import type { ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import type { FastifyReply } from 'fastify';
 import { type Answer, type ErrorCode, ERRORS, Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
@@ -24,6 +26,7 @@ export function logOutcome(
     routine: routine?.name,
   };
   if (!code) return log.debug(facts, 'call succeeded');
+  if (facts.route === '/readyz') return; // Probes repeat, and the cause has a line of its own.
   const { status, summary } = ERRORS[code];
   log[status >= 500 ? 'error' : 'warn']({ ...facts, status, code, ran }, summary);
 }
@@ -55,4 +58,9 @@ export function onceAnswered({ raw, request }: FastifyReply, listener: () => voi
   }
   raw.on('close', once);
   socket.setMaxListeners(0).on('close', once);
+}
+
+/** The response that a connection is making or sending, which Node keeps in a field of its own. */
+export function responseOn(socket: Socket): ServerResponse | undefined {
+  return (socket as { _httpMessage?: ServerResponse | null })._httpMessage ?? undefined;
 }

@@ -11,7 +11,7 @@ export const INBOX_FD = 3;
 export const OUTBOX_FD = 4;
 export const MEMORY_FD = 5;
 
-/** A worker exits with this, between calls, when routines have leaked all the memory that it may have. */
+/** A worker exits with this, before a call, when routines have leaked all the memory that it may have. */
 export const EXIT_OUT_OF_MEMORY = 75;
 
 export interface Settings {

@@ -2,13 +2,14 @@
 import fs from 'node:fs';
 import { Failure, type Warning } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
-import { Header, NO_ARGUMENTS, Row, SAME_REQUEST, type Settings } from '../protocol/messages.js';
+import { EXIT_OUT_OF_MEMORY, Header, NO_ARGUMENTS, Row, SAME_REQUEST, type Settings } from '../protocol/messages.js';
 import { encodeOutcome, OK } from '../protocol/results.js';
 import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
 import { AtomReader } from '../values/atom-reader.js';
 import { JsonWriter } from '../values/json-writer.js';
 import { Planner } from '../values/plan.js';
 import { AtomRuntime } from './atoms.js';
+import { exit } from './confine.js';
 import { FloatMode } from './float-mode.js';
 import { Handles } from './handles.js';
 import { Invoker } from './invoke.js';
@@ -34,6 +35,8 @@ export class Runner {
   private readonly handles: Handles;
   private readonly floatMode: FloatMode;
   private readonly reply: Reply;
+  private readonly replaceable: boolean;
+  private hasCalled = false;
 
   constructor(
     { routines, maxHandles, replaceable }: Settings,
@@ -41,6 +44,7 @@ export class Runner {
     private readonly memory: SharedMemory,
   ) {
     this.routines = routines;
+    this.replaceable = replaceable;
     this.floatMode = new FloatMode(!replaceable);
     this.handles = new Handles(maxHandles);
     this.reply = new Reply(new JsonWriter((length) => memory.text(length)));
@@ -77,6 +81,7 @@ export class Runner {
       reply.allowance = allowance === SAME_REQUEST ? reply.remaining : allowance;
       reply.elements = 0;
       const outcome = this.runRow(words[at + Row.routine]!, reader, words[at + Row.strict] === 1);
+      this.hasCalled ||= memory.stage !== Stage.preparing;
       memory.finish(ticket, row, reply.out.at, outcome, reply.elements);
     }
     if (row > 0) memory.pace = ((performance.now() - begun) * 1e6) / row;
@@ -101,7 +106,10 @@ export class Runner {
       out.ascii('},');
       return OK;
     } catch (error) {
-      const failure = toFailure(error, this.memory.stage !== Stage.preparing);
+      const ran = this.memory.stage !== Stage.preparing;
+      // Earlier routines may have leaked the memory that this call lacks, so a fresh worker gets to try.
+      if (error instanceof RangeError && !ran && this.replaceable && this.hasCalled) exit(EXIT_OUT_OF_MEMORY);
+      const failure = toFailure(error, ran);
       out.at = start;
       out.json(`${failure.body},`);
       return encodeOutcome(failure.code, failure.ran);
