@@ -51,9 +51,14 @@ export class Listener {
     // The HTTP server's own close would drop idle connections at once, and replies that are not yet read.
     net.Server.prototype.close.call(this.server);
     this.server.prependListener('request', (_, response) => response.setHeader('connection', 'close'));
-    for (const start = performance.now(); this.connections.size > 0; await sleep(POLL_MS)) {
-      if (performance.now() - start < IDLE_GRACE_MS) continue;
-      for (const socket of this.connections.keys()) if (!responseOn(socket)) socket.destroy();
+    const [start, lastBusy] = [performance.now(), new Map<Socket, number>()];
+    for (; this.connections.size > 0; await sleep(POLL_MS)) {
+      for (const socket of this.connections.keys()) {
+        const response = responseOn(socket);
+        if (response?.headersSent === false) response.setHeader('connection', 'close');
+        if (response) lastBusy.set(socket, performance.now());
+        else if (performance.now() - (lastBusy.get(socket) ?? start) > IDLE_GRACE_MS) socket.destroy();
+      }
     }
   }
 

@@ -7,6 +7,7 @@ export const MAX_LIST_DEPTH = 200;
 export const MAX_PARAMETERS = 64;
 export const MAX_JSON_DEPTH = 16;
 export const DEFAULT_CAPACITY = 256;
+export const CONTEXT_ID_PATTERN = /^[A-Za-z0-9_-]{8,128}$/;
 /** The rows of a batch that may crash or time out before the rest are given up. */
 export const MAX_BATCH_CASUALTIES = 3;
 

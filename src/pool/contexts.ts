@@ -1,11 +1,10 @@
 // The contexts of one routine table: named ones that clients open, and the default one that starts on first use.
 import { Failure } from '../model/errors.js';
-import { timerDelay } from '../model/limits.js';
+import { CONTEXT_ID_PATTERN, timerDelay } from '../model/limits.js';
 import type { Program } from '../model/linker.js';
 import type { Host } from './child.js';
 import { Pool } from './pool.js';
 
-const CONTEXT_ID = /^[A-Za-z0-9_-]{8,128}$/;
 const IDLE_CHECKS = 10;
 
 interface Context {
@@ -16,7 +15,7 @@ interface Context {
 }
 
 function checkId(id: string): void {
-  if (!CONTEXT_ID.test(id))
+  if (!CONTEXT_ID_PATTERN.test(id))
     throw new Failure('bad-request', 'a context id is 8 to 128 of the characters A-Z a-z 0-9 _ -');
 }
 

@@ -5,22 +5,12 @@ import type { Program } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import type { Host } from './child.js';
 import type { Job, Span } from './job.js';
+import type { Loss } from './loss.js';
 import { type Judge, Queue } from './queue.js';
-import { type Loss, type Owner, Worker } from './worker.js';
+import { type Owner, Seat } from './seat.js';
+import type { Worker } from './worker.js';
 
 const SWEEP_MS = 50;
-/** A call is not refused for the time that a lost worker's replacement takes to start. */
-const START_GRACE_MS = 1000;
-const FIRST_BACK_OFF_MS = 100;
-const LONGEST_BACK_OFF_MS = 5000;
-
-interface Seat {
-  worker?: Worker;
-  /** The workers in a row that ended before they were of any use. */
-  setbacks: number;
-  retry?: NodeJS.Timeout;
-  startedAt: number;
-}
 
 export class Pool implements Owner {
   /** Settles when every worker is up, or one of the first fails to start. */
@@ -30,14 +20,13 @@ export class Pool implements Owner {
   private settleReady?: (problem?: Error) => void;
   private dispatchIsDue = false;
   private sweeper?: NodeJS.Timeout;
-  private graceUntil = 0;
   private closing?: Promise<void>;
   private onDrained?: () => void;
 
   /** If `onStateLost` is given, a lost worker is not replaced: the pool ends, and its calls fail as that says. */
   constructor(
     private readonly host: Host,
-    private readonly program: Program,
+    program: Program,
     private readonly lane: Lane,
     private readonly onStateLost?: () => Failure,
   ) {
@@ -50,11 +39,8 @@ export class Pool implements Owner {
       };
     });
     this.ready.catch(() => undefined); // Not every owner waits for it.
-    this.seats = Array.from({ length: lane === 'pool' ? host.limits.workers : 1 }, () => ({
-      setbacks: 0,
-      startedAt: 0,
-    }));
-    for (const seat of this.seats) this.fill(seat);
+    const length = lane === 'pool' ? host.limits.workers : 1;
+    this.seats = Array.from({ length }, () => new Seat(host, program, lane === 'pool', this));
   }
 
   /** Requests that have no worker yet. It is negative while there are workers to spare. */
@@ -93,14 +79,7 @@ export class Pool implements Owner {
 
   /** Finishes the jobs that it has, and ends its workers. */
   close(): Promise<void> {
-    this.closing ??= (async (): Promise<void> => {
-      if (!this.isIdle) await new Promise<void>((resolve) => (this.onDrained = resolve));
-      this.settleReady?.(new SetupError('it was ended while it started'));
-      const seats = this.seats.splice(0);
-      for (const { retry } of seats) clearTimeout(retry);
-      await Promise.all(seats.flatMap(({ worker }) => worker?.stop() ?? []));
-    })();
-    return this.closing;
+    return (this.closing ??= this.drainAndStop());
   }
 
   onFree(): void {
@@ -118,48 +97,26 @@ export class Pool implements Owner {
     this.wake();
   }
 
-  onLoss(
-    worker: Worker | undefined,
-    { cause, reason, unstarted }: Loss,
-    seat = this.seats.find((each) => each.worker === worker),
-  ): void {
-    this.host.observe({ type: 'worker-lost', lane: this.lane, cause, reason, workerPid: worker?.pid });
+  onLoss({ cause, reason, workerPid, unstarted }: Loss): boolean {
+    this.host.observe({ type: 'worker-lost', lane: this.lane, cause, reason, workerPid });
     this.settleReady?.(new SetupError(`a worker could not start: ${reason}`));
     this.queue.putBack(unstarted);
     this.wake();
-    if (!seat) return;
-    seat.worker = undefined;
-    if (this.onStateLost) {
-      const failure = this.onStateLost();
-      this.queue.purge(() => failure);
-      void this.close();
-      return;
-    }
-    const served =
-      cause !== 'start-failed' && (worker!.hasWorked || performance.now() - seat.startedAt > LONGEST_BACK_OFF_MS);
-    seat.setbacks = served ? 0 : seat.setbacks + 1;
-    if (served) this.fill(seat);
-    else
-      seat.retry = setTimeout(
-        () => this.fill(seat),
-        Math.min(FIRST_BACK_OFF_MS * 2 ** (seat.setbacks - 1), LONGEST_BACK_OFF_MS),
-      );
+    const failure = this.onStateLost?.();
+    if (!failure) return true;
+    this.queue.purge(() => failure);
+    void this.close();
+    return false;
+  }
+
+  private async drainAndStop(): Promise<void> {
+    if (!this.isIdle) await new Promise<void>((resolve) => (this.onDrained = resolve));
+    this.settleReady?.(new SetupError('it was ended while it started'));
+    await Promise.all(this.seats.map((seat) => seat.close()));
   }
 
   private count(state: Worker['state']): number {
     return this.seats.reduce((sum, { worker }) => (worker?.state === state ? sum + 1 : sum), 0);
-  }
-
-  private fill(seat: Seat): void {
-    seat.startedAt = performance.now();
-    if (seat.setbacks === 0) this.graceUntil = seat.startedAt + START_GRACE_MS;
-    try {
-      seat.worker = new Worker(this.host, this);
-      void seat.worker.start(this.program, this.lane === 'pool');
-    } catch (error) {
-      const loss: Loss = { cause: 'start-failed', reason: (error as Error).message, unstarted: [] };
-      queueMicrotask(() => this.onLoss(undefined, loss, seat));
-    }
   }
 
   private dispatch(): void {
@@ -184,6 +141,7 @@ export class Pool implements Owner {
 
   private judge(): Judge {
     const now = performance.now();
-    return ({ job }) => job.refusal(now, now < this.graceUntil ? START_GRACE_MS : 0);
+    const excusedMs = this.seats.reduce((most, seat) => Math.max(most, seat.excusedMs(now)), 0);
+    return ({ job }) => job.refusal(now, excusedMs);
   }
 }

@@ -1,34 +1,23 @@
-// The server's side of one serving worker: its assignment, its time limit, and what its death costs.
-import { Failure } from '../model/errors.js';
-import type { RestartCause } from '../model/events.js';
+// The server's side of one serving worker: its assignment and its time limit.
 import type { Program } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
-import { EXIT_OUT_OF_MEMORY } from '../protocol/messages.js';
 import { Stage } from '../protocol/shared-memory.js';
 import { encodeAssignment } from './assignment.js';
 import { Child, type Death, type Host } from './child.js';
 import type { Span } from './job.js';
 import { setUp } from './linker.js';
+import { type Loss, settleLoss } from './loss.js';
 
 /** How long a worker may keep rows that it has not started. No call waits longer than this behind a slow one. */
 const LEASE_MS = 4;
 const WATCH_MS = 20;
 /** For reading arguments and printing replies, which do not count as running. */
 const PAPERWORK_SECONDS = 30;
-const MOST_STRIKES = 2;
 
-export interface Loss {
-  cause: RestartCause;
-  reason: string;
-  /** The rows that it had not started. */
-  unstarted: Span[];
-}
-
-export interface Owner {
+export interface Dispatcher {
   onFree(): void;
   onPace(routine: Routine, nanoseconds: number): void;
   onTakeBack(spans: Span[]): void;
-  onLoss(worker: Worker, loss: Loss): void;
 }
 
 type State = 'starting' | 'free' | 'busy' | 'overdue' | 'stopping' | 'ended';
@@ -51,16 +40,13 @@ export class Worker {
 
   constructor(
     private readonly host: Host,
-    private readonly owner: Owner,
+    private readonly dispatcher: Dispatcher,
   ) {
     this.child = new Child(host);
   }
 
-  get pid(): number | undefined {
-    return this.child.pid;
-  }
-
-  async start(program: Program, replaceable: boolean): Promise<void> {
+  /** Its whole life. */
+  async serve(program: Program, replaceable: boolean, onLoss: (loss: Loss) => void): Promise<void> {
     const { child } = this;
     let reason = await setUp(child, program);
     if (reason === undefined) {
@@ -76,7 +62,10 @@ export class Worker {
       child.onData = (): void => this.collect();
       this.becomeFree();
     }
-    this.bury(await child.ended, reason);
+    const death = await child.ended;
+    const wasStopped = this.state === 'stopping';
+    const loss = this.bury(death);
+    if (!wasStopped) onLoss(reason === undefined ? loss : { ...loss, cause: 'start-failed', reason });
   }
 
   assign(spans: Span[]): void {
@@ -100,7 +89,7 @@ export class Worker {
 
   private becomeFree(): void {
     this.state = 'free';
-    this.owner.onFree();
+    this.dispatcher.onFree();
   }
 
   private collect(): void {
@@ -121,7 +110,7 @@ export class Worker {
     while (this.delivered < finished) {
       const span = this.spans[completeSpans]!;
       const rows = Math.min(span.to - span.from, finished - this.delivered);
-      this.owner.onPace(span.job.routineAt(span.from), pace);
+      this.dispatcher.onPace(span.job.routineAt(span.from), pace);
       span.job.finish(span.from, results, this.delivered, this.delivered + rows);
       this.delivered += rows;
       span.from += rows;
@@ -150,7 +139,7 @@ export class Worker {
     const { memory } = this.child;
     // It keeps its first row, or a frame that takes longer than the lease to arrive would never run.
     const hasBegun = memory.cursor !== this.firstTicket;
-    if (hasBegun) this.owner.onTakeBack(this.revoke());
+    if (hasBegun) this.dispatcher.onTakeBack(this.revoke());
     this.collect();
     if (this.state !== 'busy') return;
 
@@ -166,41 +155,15 @@ export class Worker {
   }
 
   /** Every death comes here. */
-  private bury(death: Death, startProblem: string | undefined): void {
-    const { state } = this;
+  private bury(death: Death): Loss {
+    const overdue = this.state === 'overdue';
     this.state = 'ended';
     clearTimeout(this.lease);
     clearTimeout(this.patrol);
-    let unstarted = this.revoke();
+    const unclaimed = this.revoke();
     const ran = this.spans.length > 0 && this.child.memory.stage !== Stage.preparing;
     this.child.release();
-    if (state === 'stopping') return;
-
-    const leftByItself = death.exitCode === EXIT_OUT_OF_MEMORY && !ran;
-    if (!ran) unstarted = [...this.spans, ...unstarted];
-    // A row that never reached its routine may run elsewhere, unless it keeps taking workers down.
-    const suspect = ran ? this.spans[0] : leftByItself ? undefined : unstarted[0];
-    if (suspect && (ran || ++suspect.strikes > MOST_STRIKES)) {
-      const { job, from } = suspect;
-      job.fail(from, from + 1, state === 'overdue' ? this.timedOut(suspect, ran) : crashed(suspect, death, ran));
-      Object.assign(suspect, { from: from + 1, strikes: 0 });
-    }
-    this.spans = [];
-    const cause = startProblem ? 'start-failed' : state === 'overdue' ? 'timeout' : leftByItself ? 'memory' : 'crash';
-    const reason =
-      startProblem ?? (cause === 'memory' ? 'routines have leaked all of --worker-memory' : `it ${death.manner}`);
-    this.owner.onLoss(this, { cause, reason, unstarted: unstarted.filter(({ from, to }) => from < to) });
+    const unfinished = [...this.spans.splice(0), ...unclaimed];
+    return { ...settleLoss({ death, overdue, unfinished, ran }, this.host.limits.timeout), workerPid: this.child.pid };
   }
-
-  private timedOut({ job, from }: Span, ran: boolean): Failure {
-    const { bareName, timeout } = job.routineAt(from);
-    const limit = timeout === undefined ? `${this.host.limits.timeout} s (--timeout)` : `${timeout} s (its TIMEOUT)`;
-    return new Failure('timed-out', `${bareName} was still running after ${limit}`, { ran });
-  }
-}
-
-function crashed({ job, from }: Span, { signal, exitCode, manner }: Death, ran: boolean): Failure {
-  const hint =
-    signal && 'it may have run off an array or past --worker-memory, or its declaration may not match its code';
-  return new Failure('routine-crashed', `${job.routineAt(from).bareName} ${manner}`, { signal, exitCode, hint, ran });
 }

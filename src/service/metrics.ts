@@ -54,25 +54,15 @@ export class Metrics {
 
   /** Adds the gauges, which are read from the generation that serves at the time. */
   watch(current: () => Generation): void {
-    const gauges: [name: string, help: string, read: (generation: Generation) => number][] = [
-      ['routined_queue_length', 'Requests that wait for a worker.', ({ waiting }) => waiting],
-      ['routined_workers', 'Workers of the pool that are up.', ({ pool }) => pool.liveWorkers],
-      ['routined_workers_busy', 'Workers of the pool that are running a call.', ({ pool }) => pool.busyWorkers],
-      ['routined_contexts', 'Named contexts that are open.', ({ contexts }) => contexts.openCount],
-      ['routined_routines', 'Routines that are served.', ({ table }) => table.routines.length],
-      [
-        'process_resident_memory_bytes',
-        'The memory of the server, without its workers.',
-        () => process.memoryUsage.rss(),
-      ],
-    ];
-    for (const [name, help, read] of gauges) {
-      const gauge: Gauge = new Gauge({
-        name,
-        help,
-        registers: [this.registry],
-        collect: (): void => gauge.set(read(current())),
-      });
-    }
+    const add = (name: string, help: string, read: (generation: Generation) => number): void => {
+      const collect = (): void => gauge.set(read(current()));
+      const gauge: Gauge = new Gauge({ name, help, registers: [this.registry], collect });
+    };
+    add('routined_queue_length', 'Requests that wait for a worker.', ({ waiting }) => waiting);
+    add('routined_workers', 'Workers of the pool that are up.', ({ pool }) => pool.liveWorkers);
+    add('routined_workers_busy', 'Workers of the pool that are running a call.', ({ pool }) => pool.busyWorkers);
+    add('routined_contexts', 'Named contexts that are open.', ({ contexts }) => contexts.openCount);
+    add('routined_routines', 'Routines that are served.', ({ table }) => table.routines.length);
+    add('process_resident_memory_bytes', 'The memory of the server alone.', () => process.memoryUsage.rss());
   }
 }

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import net from 'node:net';
 import { expect, test } from 'vitest';
 import { DOORS } from '../support/batches.js';
 import { openContext, outcome } from '../support/contexts.js';
@@ -87,4 +88,22 @@ test('a connection that has sent nothing does not hold up the exit', async () =>
   await once(stall(server).socket, 'connect');
   server.child.kill('SIGTERM');
   await until(() => server.child.exitCode === 0, 10);
+});
+
+test('a request that is half sent at the signal is answered, and told that its connection closes', async () => {
+  const server = await serve(['routines.d/libm.rul']);
+  const socket = net.connect(new URL(server.url).port, '127.0.0.1');
+  socket.write('POST /call/sqrt HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: 3\r\n\r\n');
+  await once(socket, 'data');
+  const stopped = server.stop();
+  await until(() =>
+    server.request.get('/healthz').then(
+      () => false,
+      (error) => error.code === 'ECONNREFUSED',
+    ),
+  );
+  socket.write('[4]');
+  const reply = Buffer.concat(await socket.toArray()).toString();
+  expect(reply).toMatch(/connection: close[^]*\{"result":2\.0\}$/i);
+  expect(await stopped).toBe(0);
 });

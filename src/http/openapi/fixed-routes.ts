@@ -1,12 +1,11 @@
 // What OpenAPI says of the routes that every server has.
 import type { FastifySchema } from 'fastify';
-import { anyOf, arrayOf, NULL, object, ref, type Schema, STRING } from './schemas.js';
+import { anyOf, arrayOf, CONTEXT_ID, NULL, object, ref, type Schema, STRING } from './schemas.js';
 
 /** No block can have this name. */
 export const SERVICE_TAG = 'service/routes';
 
 const NAME = object({ name: { ...STRING, description: 'A full name, block.routine, or a bare one.' } });
-const CONTEXT_ID = { ...STRING, pattern: '^[A-Za-z0-9_-]{8,128}$' };
 const HEADERS = object({ Prefer: { ...STRING, enum: ['handling=strict'] }, 'Routine-Context': CONTEXT_ID }, []);
 const STATUS = object({ status: STRING });
 const OBJECT = { type: 'object', additionalProperties: true };

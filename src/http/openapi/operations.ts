@@ -2,7 +2,7 @@
 import { isArgument, isOutput, mayBeLeftOut, type Parameter, type Routine } from '../../model/routine.js';
 import { TYPES } from '../../model/types.js';
 import { exampleFor } from '../../service/example.js';
-import { anyOf, arrayOf, datumSchema, NULL, object, ref, type Schema } from './schemas.js';
+import { anyOf, arrayOf, CONTEXT_ID, datumSchema, NULL, object, ref, type Schema } from './schemas.js';
 
 function json(schema: Schema, example?: unknown): Schema {
   return { content: { 'application/json': { schema, example } } };
@@ -20,7 +20,7 @@ export const SHARED_PARTS = {
       name: 'Routine-Context',
       in: 'header',
       description: 'The id of an open context to run in.',
-      schema: { type: 'string', pattern: '^[A-Za-z0-9_-]{8,128}$' },
+      schema: CONTEXT_ID,
     },
   },
   responses: { Error: { description: 'An error.', ...json(ref('Error')) } },

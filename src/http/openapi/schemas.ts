@@ -1,11 +1,13 @@
 // The JSON Schemas of values, replies and errors.
 import { ERROR_CODES, WARNING_CODES } from '../../model/errors.js';
+import { CONTEXT_ID_PATTERN } from '../../model/limits.js';
 import type { Datum } from '../../model/routine.js';
 import { TYPES } from '../../model/types.js';
 
 export type Schema = Record<string, unknown>;
 
 export const STRING = { type: 'string' };
+export const CONTEXT_ID = { ...STRING, pattern: CONTEXT_ID_PATTERN.source };
 const INTEGER = { type: 'integer' };
 export const NULL = { type: 'null' };
 

@@ -1,0 +1,54 @@
+// What a worker's death costs: at most one row.
+import { Failure } from '../model/errors.js';
+import type { RestartCause } from '../model/events.js';
+import type { Routine } from '../model/routine.js';
+import { EXIT_OUT_OF_MEMORY } from '../protocol/messages.js';
+import type { Death } from './child.js';
+import type { Span } from './job.js';
+
+const MOST_STRIKES = 2;
+
+export interface Loss {
+  cause: RestartCause;
+  reason: string;
+  workerPid?: number;
+  /** The rows that may run elsewhere. */
+  unstarted: Span[];
+}
+
+export interface Remains {
+  death: Death;
+  /** The server ended it for passing its time limit. */
+  overdue: boolean;
+  /** Its rows that have no result, in order, and whether the first of them reached its routine. */
+  unfinished: Span[];
+  ran: boolean;
+}
+
+function failureOf({ bareName, timeout }: Routine, { death, overdue, ran }: Remains, usualTimeout: number): Failure {
+  if (overdue) {
+    const limit = timeout === undefined ? `${usualTimeout} s (--timeout)` : `${timeout} s (its TIMEOUT)`;
+    return new Failure('timed-out', `${bareName} was still running after ${limit}`, { ran });
+  }
+  const { signal, exitCode, manner } = death;
+  const hint =
+    signal && 'it may have run off an array or past --worker-memory, or its declaration may not match its code';
+  return new Failure('routine-crashed', `${bareName} ${manner}`, { signal, exitCode, hint, ran });
+}
+
+/** Fails the row that is to blame, if one is. */
+export function settleLoss(remains: Remains, usualTimeout: number): Loss {
+  const { death, overdue, unfinished, ran } = remains;
+  if (death.exitCode === EXIT_OUT_OF_MEMORY && !ran) {
+    return { cause: 'memory', reason: 'routines have leaked too much of --worker-memory', unstarted: unfinished };
+  }
+  const [first] = unfinished;
+  // A row that never reached its routine may run elsewhere, unless it keeps taking workers down.
+  if (first && (ran || ++first.strikes > MOST_STRIKES)) {
+    first.job.fail(first.from, first.from + 1, failureOf(first.job.routineAt(first.from), remains, usualTimeout));
+    first.from++;
+    first.strikes = 0;
+  }
+  const unstarted = unfinished.filter(({ from, to }) => from < to);
+  return { cause: overdue ? 'timeout' : 'crash', reason: `it ${death.manner}`, unstarted };
+}
