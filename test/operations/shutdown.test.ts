@@ -99,7 +99,7 @@ test('a request that is half sent at the signal is answered, and told that its c
   await until(() =>
     server.request.get('/healthz').then(
       () => false,
-      (error) => error.code === 'ECONNREFUSED',
+      (error) => error.message.includes('ECONNREFUSED'),
     ),
   );
   socket.write('[4]');
