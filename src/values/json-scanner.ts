@@ -12,6 +12,8 @@ const WORDS = ['true', 'false', 'null'];
 
 const HINTS: [RegExp, string][] = [
   [/^'/, 'JSON has only double quotes; in cmd.exe, put the body in double quotes too'],
+  [/^(?:\/[/*]|#)/, 'JSON has no comments'],
+  [/^`/, 'leave out the Markdown fence'],
   [/^[“”‘’]/, 'JSON needs straight double quotes'],
   [/^(?:nan|inf)/i, 'write {"float": "NaN"}, {"float": "Infinity"} or {"float": "-Infinity"}'],
   [/^[\w.]+=/, 'the body is JSON, not a form: write {"x": 2} or [2]'],
