@@ -14,7 +14,8 @@ export type Atom = number | bigint | string | null | Instance | Handle | { float
 export type Argument = Atom | ArrayLike<Argument>;
 
 /** By position, or by name. */
-export type Arguments = readonly Argument[] | Readonly<Record<string, Argument | undefined>>;
+export type Arguments =
+  readonly Argument[] | (ArrayBufferView & ArrayLike<Atom>) | Readonly<Record<string, Argument | undefined>>;
 
 /** An integer is a `bigint` only beyond ±(2^53 − 1). */
 export type Value = number | bigint | string | null | Instance | Handle | Value[];
@@ -38,7 +39,7 @@ export function encode(value: unknown): string {
 }
 
 export function encodeArguments(given: Arguments): string {
-  if (Array.isArray(given)) return encode(given);
+  if (Array.isArray(given) || ArrayBuffer.isView(given)) return encode(given);
   const named = Object.entries(given).filter(([, value]) => value !== undefined);
   return `{${named.map(([name, value]) => `${JSON.stringify(name)}:${encode(value)}`).join(',')}}`;
 }

@@ -38,6 +38,13 @@ function parse(text: string): unknown {
   }
 }
 
+/** Whether a successful answer is the service's. A proxy or another server may answer 200 too. */
+function isAnswerTo(path: string, json: unknown): json is object {
+  if (typeof json !== 'object' || json === null) return false;
+  if (path.startsWith('call/')) return 'result' in json;
+  return Array.isArray(json) === path.startsWith('map/');
+}
+
 abstract class Caller {
   protected constructor(
     protected readonly url: string,
@@ -86,7 +93,7 @@ abstract class Caller {
     for (let attempt = 0; ; attempt++) {
       const response = await fetch(`${this.url.replace(/\/$/, '')}/${path}`, { method, headers, body, signal });
       const json = response.status === 204 ? {} : parse(await response.text());
-      if (response.ok && typeof json === 'object' && json !== null) return json;
+      if (response.ok && isAnswerTo(path, json)) return json;
       const error = toError(json, response.status);
       if (error.code !== 'overloaded' || error.ran || attempt >= retries) throw error;
       // Spread out, so that the clients that were refused together do not come back together.
