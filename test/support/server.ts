@@ -29,9 +29,9 @@ export async function until(condition, seconds = 20) {
 }
 
 /** Starts `routined serve` on a free loopback port. It is killed when the test file ends. */
-export async function serve(args = [], { env = {}, cwd = ROOT, bin = BIN } = {}) {
+export async function serve(args = [], { env = {}, cwd = ROOT, bin = BIN, node = process.execPath } = {}) {
   const options = { cwd, env: { ...process.env, ROUTINED_PORT: '0', ROUTINED_WORKERS: '2', ...env } };
-  const child = spawn(process.execPath, [bin, 'serve', ...args], options);
+  const child = spawn(node, [bin, 'serve', ...args], options);
   children.push(child);
   let stdout = '';
   let stderr = '';
