@@ -19,9 +19,7 @@ function callArguments(table: RoutineTable, base: string): string | undefined {
 export function welcome(table: RoutineTable, url: string, tokenFile: string | undefined, needsToken: boolean): string {
   const base = url.replace(/\/\/(?:0\.0\.0\.0|\[::\]):/, '//localhost:');
   const token =
-    tokenFile === undefined
-      ? '$ROUTINED_TOKEN'
-      : `$(grep -m1 '^[^#[:space:]]' ${shellWord(tokenFile)} | tr -d '[:space:]')`;
+    tokenFile === undefined ? '$ROUTINED_TOKEN' : `$(tr -cd '\\n!-~' < ${shellWord(tokenFile)} | grep -m1 '^[^#]')`;
   const header = needsToken ? ` -H "Authorization: Bearer ${token}"` : '';
   const request = callArguments(table, base) ?? shellWord(`${base}/routines`);
   return `\n  Browse  ${base}/docs\n  Try     curl ${request}${header}\n`;

@@ -17,7 +17,7 @@ import {
   type Reply,
 } from '../protocol/messages.js';
 import { createSharedFile, SharedMemory } from '../protocol/shared-memory.js';
-import type { OutputRelay } from './output.js';
+import { openOutputPipe, type OutputPipe, type OutputRelay } from './output.js';
 
 /** What all the workers of a service have in common. */
 export interface Host {
@@ -38,6 +38,7 @@ export type Response<T> = { value: T } | { problem: LinkProblem };
 const MAIN = fileURLToPath(new URL('../worker/main.js', import.meta.url));
 // A worker's garbage dies young, so a small nursery costs no time and saves tens of megabytes.
 const NODE_FLAGS = ['--expose-gc', '--max-semi-space-size=1', '--v8-pool-size=1', '--no-warnings'];
+const STREAMS = ['stdout', 'stderr'] as const;
 const SHORTEST_LOAD_SECONDS = 5;
 const EXIT_GRACE_MS = 1000;
 
@@ -53,17 +54,19 @@ export class Child {
   /** Hears whatever the worker writes. */
   onData: (chunk: Buffer) => void = () => undefined;
   private readonly process: ChildProcess;
+  private readonly outputs: OutputPipe[] = [];
   private readonly inbox: Socket | undefined;
   private readonly outbox: Socket | undefined;
 
   constructor(private readonly host: Host) {
     const fd = createSharedFile();
     try {
+      while (this.outputs.length < STREAMS.length) this.outputs.push(openOutputPipe());
       this.process = spawn(
         process.execPath,
         [...NODE_FLAGS, MAIN, String(process.pid), String(host.limits.workerMemory)],
         {
-          stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', fd],
+          stdio: ['ignore', ...this.outputs.map((pipe) => pipe.fd), 'pipe', 'pipe', fd],
           env: environment(),
           // In a group of its own, Ctrl-C does not reach it, and its children can be ended with it.
           detached: true,
@@ -71,7 +74,7 @@ export class Child {
       );
       this.memory = new SharedMemory(fd);
     } finally {
-      fs.closeSync(fd);
+      for (const each of [fd, ...this.outputs.map((pipe) => pipe.fd)]) fs.closeSync(each);
     }
     this.ended = new Promise((resolve) => {
       this.process.on('error', (error: NodeJS.ErrnoException) =>
@@ -91,10 +94,7 @@ export class Child {
     this.inbox = sockets[INBOX_FD]?.on('error', () => this.endSoon());
     this.outbox = sockets[OUTBOX_FD]?.on('error', () => this.endSoon());
     this.outbox?.on('data', (chunk: Buffer) => this.onData(chunk)).on('end', () => this.endSoon());
-    for (const stream of ['stdout', 'stderr'] as const) {
-      const source = this.process[stream];
-      if (source) host.output.attach(source, stream, this.pid);
-    }
+    STREAMS.forEach((stream, index) => host.output.attach(this.outputs[index]!.source, stream, this.pid));
   }
 
   get pid(): number | undefined {
@@ -146,10 +146,7 @@ export class Child {
     this.inbox?.destroy();
     this.outbox?.destroy();
     // Its last words may still be on their way, but a process that it started could hold these open for ever.
-    setTimeout(
-      () => [this.process.stdout, this.process.stderr].forEach((each) => each?.destroy()),
-      EXIT_GRACE_MS,
-    ).unref();
+    setTimeout(() => this.outputs.forEach(({ source }) => source.destroy()), EXIT_GRACE_MS).unref();
   }
 
   private receive(onReply: (reply: Reply) => void): void {

@@ -1,11 +1,27 @@
 // Passes on what routines print, line by line, at a bounded rate for all workers together.
-import type { Readable } from 'node:stream';
+import { Socket } from 'node:net';
 import type { Observer } from '../model/events.js';
+import { createPipe } from '../protocol/libc.js';
 
 const LINES_A_SECOND = 100;
 const LONGEST_LINE = 1000;
+const FULL_READ_BYTES = 32 * 1024;
 const NEWLINE = 0x0a;
 const PARTIAL_LINE_MS = 100;
+
+export interface OutputPipe {
+  /** The worker's end, which the server closes once the worker has it. */
+  fd: number;
+  source: Socket;
+}
+
+/** Node's own stdio pipes are sockets, which fill up after a few hundred short lines, and cannot be opened as /dev/stdout. */
+export function openOutputPipe(): OutputPipe {
+  const { readEnd, writeEnd } = createPipe();
+  // With no buffer to fill, a pause stops the reading at once.
+  const options = { fd: readEnd, writable: false, highWaterMark: 1 };
+  return { fd: writeEnd, source: new Socket(options) };
+}
 
 export class OutputRelay {
   private lines = 0;
@@ -14,7 +30,7 @@ export class OutputRelay {
 
   constructor(private readonly observe: Observer) {}
 
-  attach(source: Readable, stream: 'stdout' | 'stderr', workerPid: number | undefined): void {
+  attach(source: Socket, stream: 'stdout' | 'stderr', workerPid: number | undefined): void {
     let partial: Buffer = Buffer.alloc(0);
     const emit = (line: Buffer): void => {
       if (this.admit(line.length)) this.observe({ type: 'output', workerPid, stream, line: line.toString() });
@@ -34,9 +50,13 @@ export class OutputRelay {
         rest = rest.subarray(end < 0 ? LONGEST_LINE : end + 1);
       }
       partial = rest;
-      // The rest is read and dropped: a routine that blocked on its output would time out.
-      if (this.lines >= LINES_A_SECOND) flush();
-      else if (partial.length > 0) idle.refresh();
+      if (partial.length > 0) idle.refresh();
+      if (this.lines < LINES_A_SECOND) return;
+      // The rest is read and dropped, or the routine would block. Resting between reads spares a wake-up for each line.
+      flush();
+      if (chunk.length >= FULL_READ_BYTES) return;
+      source.pause();
+      setTimeout(() => source.resume(), 1);
     });
   }
 

@@ -17,9 +17,11 @@ export function systemFunction(name: string, result: string, ...parameters: stri
 
 export const Protection = { none: 0, readWrite: 3 } as const;
 export const Mapping = { shared: 0x01, private: 0x02, fixed: 0x10, anonymous: 0x20, noReserve: 0x4000 } as const;
+const O_CLOEXEC = 0x80000;
 export const Advice = { remove: 9, dontFork: 10 } as const;
 
 const mmap = systemFunction('mmap', 'int64', 'uint64', 'size_t', 'int', 'int', 'int', 'long');
+const pipe2 = systemFunction('pipe2', 'int', 'void *', 'int');
 export const munmap = systemFunction('munmap', 'int', 'uint64', 'size_t');
 export const mprotect = systemFunction('mprotect', 'int', 'uint64', 'size_t', 'int');
 export const madvise = systemFunction('madvise', 'int', 'uint64', 'size_t', 'int');
@@ -40,6 +42,12 @@ export function checked(result: number, what: string): number {
   const errno = koffi.errno();
   const name = Object.keys(koffi.os.errno).find((key) => koffi.os.errno[key] === errno);
   throw new RangeError(`${what} failed with ${name ?? errno}`);
+}
+
+export function createPipe(): { readEnd: number; writeEnd: number } {
+  const ends = Buffer.alloc(8);
+  checked(pipe2(ends, O_CLOEXEC), 'pipe2');
+  return { readEnd: ends.readInt32LE(0), writeEnd: ends.readInt32LE(4) };
 }
 
 /** Inaccessible address space. */
