@@ -89,8 +89,7 @@ test.each(['bundled', 'own'])('types made from the %s document take right calls 
   expect(await callErrors(name, code.join('\n'))).toEqual([]);
 });
 
-// Known gaps: openapi-typescript ignores minItems and maxItems, which are all that the document says this with.
-test.fails.each([
+test.each([
   ['let a call by position stop before an optional argument', "call('client.maybe', [1]);"],
   ['refuse an argument to a routine that has none', rejected(["call('client.tmpfile', [1]);"])],
 ])('the types %s', async (_, code) => expect(await callErrors('own', code)).toEqual([]));

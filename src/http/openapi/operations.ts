@@ -32,16 +32,18 @@ function argumentSchema(parameter: Parameter): Schema {
   return datumSchema(parameter, 'in', parameter.optional);
 }
 
+function tuple(given: Parameter[]): Schema {
+  const items = given.length > 0 ? { prefixItems: given.map(argumentSchema), items: false } : { const: [] };
+  return { title: 'By position', type: 'array', ...items, minItems: given.length, maxItems: given.length };
+}
+
 function argumentsSchema(given: Parameter[]): Schema {
   const required = given.filter((parameter) => !mayBeLeftOut(parameter)).map(({ name }) => name);
   const byName = object(Object.fromEntries(given.map((each) => [each.name, argumentSchema(each)])), required);
-  const byPosition = {
-    type: 'array',
-    ...(given.length > 0 && { prefixItems: given.map(argumentSchema), items: false }),
-    minItems: given.findLastIndex((parameter) => !mayBeLeftOut(parameter)) + 1,
-    maxItems: given.length,
-  };
-  return anyOf({ title: 'By name', ...byName, additionalProperties: false }, { title: 'By position', ...byPosition });
+  const fewest = given.findLastIndex((parameter) => !mayBeLeftOut(parameter)) + 1;
+  // A tuple for each length, since generators of types ignore minItems.
+  const tuples = Array.from({ length: given.length - fewest + 1 }, (_, extra) => tuple(given.slice(0, fewest + extra)));
+  return anyOf({ title: 'By name', ...byName, additionalProperties: false }, ...tuples);
 }
 
 function replySchema({ result, parameters, setsErrno }: Routine): Schema {
