@@ -36,9 +36,11 @@ export default ts.config(
     files: ['src/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
-    rules: { '@typescript-eslint/explicit-function-return-type': 'error',
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': 'error',
       // Bytes and shared words are plain numbers, and the enums only name some of them.
-      '@typescript-eslint/no-unsafe-enum-comparison': 'off' },
+      '@typescript-eslint/no-unsafe-enum-comparison': 'off',
+    },
   },
   Object.keys(LAYERS).map(importRules),
 );
