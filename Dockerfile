@@ -13,6 +13,7 @@ RUN npm run build \
     && rm -r src tsconfig.json package-lock.json
 COPY LICENSE docker/healthcheck.js ./
 COPY include include
+COPY page page
 COPY routines.d routines.d
 RUN chmod -R a+rX .
 

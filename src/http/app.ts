@@ -35,7 +35,8 @@ function requestIds(): (request: IncomingMessage) => string {
 function noRoute(app: FastifyInstance, request: FastifyRequest, reply: FastifyReply): never {
   const [url = ''] = request.url.split('?');
   const allowed = METHODS.filter((method) => app.findRoute({ method, url }) !== null);
-  if (allowed.length === 0)
+  // The route of the docs page's files matches any name, and comes here when there is no such file.
+  if (allowed.length === 0 || allowed.some((method) => method === request.method))
     throw new Failure('not-found', 'no route has this path', { hint: 'GET / lists the routes' });
   reply.header('allow', allowed.join(', '));
   throw new Failure('method-not-allowed', `this route takes ${listOf(allowed, 'or')}, not ${request.method}`);
@@ -74,7 +75,7 @@ export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<Fas
   callRoutes(app, door);
   batchRoutes(app, door);
   contextRoutes(app, door);
-  informationRoutes(app, door);
+  await informationRoutes(app, door);
   await app.ready();
   return app;
 }

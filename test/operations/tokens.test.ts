@@ -31,6 +31,8 @@ const GUARDED = [
   ['PUT /contexts/guarded-1', undefined, 201],
   ['DELETE /contexts/guarded-1', undefined, 204],
   ['GET /openapi.json', undefined, 200],
+  ['GET /docs/json', undefined, 200],
+  ['GET /docs/yaml', undefined, 200],
   ['GET /metrics', undefined, 200],
 ];
 
@@ -54,10 +56,13 @@ test.each(GUARDED)('no spelling of %s gets by without one', async (line, body) =
   if (method === 'GET') expect(await statusOf(server, `HEAD ${route}`)).toBe(401);
 });
 
-test.each(['/', '/healthz', '/readyz', '/readyz?probe=1'])('%s is public', async (route) => {
-  for (const headers of [{}, bearer('wrong'), { host: 'pod.example' }])
-    expect(await statusOf(server, `GET ${route}`, undefined, headers)).toBe(200);
-});
+test.each(['/', '/healthz', '/readyz', '/readyz?probe=1', '/docs', '/docs/', '/docs/static/swagger-ui.css'])(
+  '%s is public',
+  async (route) => {
+    for (const headers of [{}, bearer('wrong'), { host: 'pod.example' }])
+      expect(await statusOf(server, `GET ${route}`, undefined, headers)).toBe(200);
+  },
+);
 
 test.each([
   [`bearer ${TOKEN}`, 200],

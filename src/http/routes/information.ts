@@ -8,6 +8,7 @@ import type { Door, Named } from '../door.js';
 import { openApiDocument } from '../openapi/document.js';
 import { HEALTH_DOC, INDEX_DOC, METRICS_DOC, READY_DOC, ROUTINE_DOC, ROUTINES_DOC } from '../openapi/fixed-routes.js';
 import { JSON_TYPE } from '../replies.js';
+import { docsRoutes } from './docs.js';
 
 const LINKS = {
   routines: '/routines',
@@ -16,12 +17,13 @@ const LINKS = {
   rpc: '/rpc',
   contexts: '/contexts/{id}',
   openapi: '/openapi.json',
+  docs: '/docs',
   health: '/healthz',
   ready: '/readyz',
   metrics: '/metrics',
 };
 
-export function informationRoutes(app: FastifyInstance, door: Door): void {
+export async function informationRoutes(app: FastifyInstance, door: Door): Promise<void> {
   /** A handler whose reply is printed once for each table. */
   function perTable(build: (table: RoutineTable) => object): (request: unknown, reply: FastifyReply) => FastifyReply {
     const printed = new WeakMap<RoutineTable, Buffer>();
@@ -60,8 +62,7 @@ export function informationRoutes(app: FastifyInstance, door: Door): void {
     describeRoutine(door.service.current.table.get(request.params.name)),
   );
 
-  app.get(
-    '/openapi.json',
-    perTable((table) => openApiDocument(app, table, door.guards.hasTokens)),
-  );
+  const document = perTable((table) => openApiDocument(app, table, door.guards.hasTokens));
+  app.get('/openapi.json', document);
+  await docsRoutes(app, document);
 }
