@@ -1,7 +1,7 @@
 // Turns JavaScript values into the service's JSON atoms, and back, with no digit lost.
 
 export interface Instance {
-  instance: number;
+  instance: number | bigint;
 }
 
 export interface Handle {
@@ -35,6 +35,7 @@ export function encode(value: unknown): string {
   if (value === undefined) throw new TypeError('undefined is not an atom; null leaves out an OPTIONAL argument');
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   if ('length' in value) return `[${Array.from(value as ArrayLike<unknown>, encode).join(',')}]`;
+  if ('instance' in value) return `{"instance":${encode(value.instance)}}`;
   return 'float' in value && typeof value.float === 'number' ? encodeFloat(value.float) : JSON.stringify(value);
 }
 
@@ -44,9 +45,17 @@ export function encodeArguments(given: Arguments): string {
   return `{${named.map(([name, value]) => `${JSON.stringify(name)}:${encode(value)}`).join(',')}}`;
 }
 
+/** An instance id is the one integer that comes untagged however large it is, so it is tagged before it is parsed. */
+export function parseExactly(text: string): unknown {
+  const tagged = (whole: string, id: string): string =>
+    Number.isSafeInteger(Number(id)) ? whole : `{"instance":{"integer":"${id}"}}`;
+  return JSON.parse(text.replace(/\{"instance":(\d{16,})\}/g, tagged));
+}
+
 export function decode(json: unknown): Value {
   if (Array.isArray(json)) return json.map(decode);
   if (typeof json !== 'object' || json === null) return json as Value;
   if ('integer' in json) return BigInt(json.integer as string);
+  if ('instance' in json) return { instance: decode(json.instance) as number | bigint };
   return 'float' in json ? Number(json.float) : (json as Value);
 }

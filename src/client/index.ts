@@ -1,5 +1,5 @@
 // A client for routined. It needs only `fetch`, and imports nothing of the server.
-import { type Arguments, encodeArguments, type Value } from './atoms.js';
+import { type Arguments, encodeArguments, parseExactly, type Value } from './atoms.js';
 import { type Reply, type RoutineError, toError, toReply } from './replies.js';
 
 export type { Argument, Arguments, Atom, Handle, Instance, Value } from './atoms.js';
@@ -32,7 +32,7 @@ function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<v
 
 function parse(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseExactly(text);
   } catch {
     return undefined;
   }

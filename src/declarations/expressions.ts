@@ -18,7 +18,7 @@ export interface Named extends Pick<Datum, 'type'> {
   given: boolean;
 }
 
-export interface Scope {
+export interface Variables {
   parameters: Named[];
   /** Only in ENSURES. */
   result?: Named;
@@ -33,7 +33,7 @@ function literal(token: Token): Expression {
   throw new Malformed(token, `${showNode(token)} is too large for any type`);
 }
 
-export function parameterIndex(variable: Token, { parameters }: Scope): number {
+export function parameterIndex(variable: Token, { parameters }: Variables): number {
   const index = parameters.findIndex(({ name }) => name === variable.text.toLowerCase());
   if (index >= 0) return index;
   const names = parameters.map(({ name }) => `<${name}>`);
@@ -44,7 +44,7 @@ export function parameterIndex(variable: Token, { parameters }: Scope): number {
 class Parser {
   private terms = 0;
 
-  constructor(private readonly scope: Scope) {}
+  constructor(private readonly variables: Variables) {}
 
   term(node: Node): Expression {
     if (++this.terms > MAX_TERMS) throw new Malformed(node, `an expression has at most ${MAX_TERMS} terms`);
@@ -70,13 +70,13 @@ class Parser {
   }
 
   private variable(token: Token): Expression {
-    const { result, parameters } = this.scope;
+    const { result, parameters } = this.variables;
     const name = token.text.toLowerCase();
     const isResult = result?.name === name;
     if (isResult && parameters.some((parameter) => parameter.name === name)) {
       throw new Malformed(token, `${showNode(token)} names both a parameter and the result`, 'rename one of them');
     }
-    const index = isResult ? -1 : parameterIndex(token, this.scope);
+    const index = isResult ? -1 : parameterIndex(token, this.variables);
     const { type, rank } = isResult ? result : parameters[index]!;
     if (rank > 0 || !isNumeric(type)) {
       const hint =
@@ -106,8 +106,8 @@ class Parser {
 
   private measure(form: 'length' | 'columns', cursor: Cursor): Expression {
     const variable = cursor.takeToken('a <parameter>', 'variable');
-    const index = parameterIndex(variable, this.scope);
-    const { type, rank, given } = this.scope.parameters[index]!;
+    const index = parameterIndex(variable, this.variables);
+    const { type, rank, given } = this.variables.parameters[index]!;
     const name = showNode(variable);
     if (form === 'columns' && rank !== 2)
       throw new Malformed(variable, `COLUMNS needs a matrix, and ${name} is not one`);
@@ -123,26 +123,26 @@ function operation(operator: Operator, left: Expression, right: Expression): Exp
   return { form: 'operation', integer: left.integer && right.integer, operator, left, right };
 }
 
-export function parseExpression(node: Node, scope: Scope): Expression {
-  return new Parser(scope).term(node);
+export function parseExpression(node: Node, variables: Variables): Expression {
+  return new Parser(variables).term(node);
 }
 
-export function parseSize(node: Node, scope: Scope): Expression {
-  const size = parseExpression(node, scope);
+export function parseSize(node: Node, variables: Variables): Expression {
+  const size = parseExpression(node, variables);
   if (!size.integer) throw new Malformed(node, `a size must be an integer, and ${showNode(node)} is a float`);
   if (size.form === 'literal' && size.value < 0) throw new Malformed(node, 'a size cannot be negative');
   return size;
 }
 
 /** The conditions of a REQUIRES or ENSURES clause, each with the quoted text that follows it. */
-export function parseConditions(clause: Cursor, scope: Scope): Condition[] {
+export function parseConditions(clause: Cursor, variables: Variables): Condition[] {
   const conditions: Condition[] = [];
   do {
     const list = clause.take('a condition');
     if (list.type !== 'list') {
       throw new Malformed(list, `expected a condition, but found ${showNode(list)}`, 'write it as (<n> > 0) |why|');
     }
-    const [cursor, parser] = [new Cursor(list, 0), new Parser(scope)];
+    const [cursor, parser] = [new Cursor(list, 0), new Parser(variables)];
     const left = parser.sum(cursor);
     const sign = cursor.take('a comparison');
     const comparison = COMPARISONS.find((each) => each === keyword(sign));

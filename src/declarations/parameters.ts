@@ -5,7 +5,7 @@ import { type Datum, isArgument, isWritable, type Parameter, type Result, type S
 import { isNumeric, TYPES, withArticle } from '../model/types.js';
 import { attempt, type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
-import { type Named, parseExpression, parseSize, type Scope } from './expressions.js';
+import { type Named, parseExpression, parseSize, type Variables } from './expressions.js';
 import { type ParameterSyntax, readParameter } from './parameter-syntax.js';
 import { keyword, type Node, showNode } from './read.js';
 
@@ -20,7 +20,7 @@ function named({ name, type, sizes, mechanism }: ParameterSyntax, index?: number
   };
 }
 
-function toDatum(syntax: ParameterSyntax, scope: Scope, byReference: boolean): Datum {
+function toDatum(syntax: ParameterSyntax, variables: Variables, byReference: boolean): Datum {
   const { type, kind, mechanism } = syntax;
   const needsReference = syntax.sizes.length > 0 || TYPES[type].family === 'string';
   if (needsReference && mechanism?.value === 'value') {
@@ -32,7 +32,7 @@ function toDatum(syntax: ParameterSyntax, scope: Scope, byReference: boolean): D
     );
   }
   if (syntax.sizes.length === 2 && !isNumeric(type)) throw new Malformed(syntax.place, 'a matrix holds only numbers');
-  const sizes = syntax.sizes.map((node) => (keyword(node) === '[' ? null : parseSize(node, scope)));
+  const sizes = syntax.sizes.map((node) => (keyword(node) === '[' ? null : parseSize(node, variables)));
   return { type, kind, sizes, mechanism: mechanism?.value ?? (needsReference || byReference ? 'read-only' : 'value') };
 }
 
@@ -41,14 +41,14 @@ function requireSizes({ sizes }: ParameterSyntax, what: string): void {
   if (open) throw new Malformed(open, `${what} needs a size`, 'put a number or a <parameter> in the brackets');
 }
 
-function toCapacity(node: Node | undefined, datum: Datum, scope: Scope): Expression | undefined {
+function toCapacity(node: Node | undefined, datum: Datum, variables: Variables): Expression | undefined {
   const type = TYPES[datum.type];
   if (type.family !== 'string' || !isWritable(datum)) {
     if (!node) return undefined;
     throw new Malformed(node, 'only a writable string has a CAPACITY', 'it follows ASCIZ BY REFERENCE READ-WRITE, say');
   }
   if (!node) return { form: 'literal', integer: true, value: DEFAULT_CAPACITY };
-  const capacity = parseSize(node, scope);
+  const capacity = parseSize(node, variables);
   if (capacity.form === 'literal' && capacity.value > type.maxBytes) {
     throw new Malformed(node, `${withArticle(datum.type)} holds at most ${type.maxBytes} bytes`);
   }
@@ -70,7 +70,7 @@ function fixedValueProblem(value: Expression | string, datum: Datum): string | u
   return known === 0 ? undefined : 'can be fixed only to 0, the null pointer';
 }
 
-function toFixed(node: Node, datum: Datum, scope: Scope): Expression | string {
+function toFixed(node: Node, datum: Datum, variables: Variables): Expression | string {
   if (datum.sizes.length > 0) throw new Malformed(node, 'only a scalar can have a fixed value');
   if (datum.mechanism === 'write-only' || datum.mechanism === 'scratch') {
     throw new Malformed(
@@ -79,20 +79,20 @@ function toFixed(node: Node, datum: Datum, scope: Scope): Expression | string {
       'make it READ-WRITE',
     );
   }
-  const value = node.type === 'quoted' ? node.text : parseExpression(node, scope);
+  const value = node.type === 'quoted' ? node.text : parseExpression(node, variables);
   const problem = fixedValueProblem(value, datum);
   if (problem) throw new Malformed(node, `the value is ${showNode(node)}, but ${withArticle(datum.type)} ${problem}`);
   return value;
 }
 
-function toParameter(syntax: ParameterSyntax, name: string, scope: Scope, language: Language): Parameter {
-  const datum = toDatum(syntax, scope, language === 'fortran');
+function toParameter(syntax: ParameterSyntax, name: string, variables: Variables, language: Language): Parameter {
+  const datum = toDatum(syntax, variables, language === 'fortran');
   const parameter: Parameter = {
     ...datum,
     name,
     optional: syntax.optional !== undefined,
-    capacity: toCapacity(syntax.capacity, datum, scope),
-    fixed: syntax.fixed && toFixed(syntax.fixed, datum, scope),
+    capacity: toCapacity(syntax.capacity, datum, variables),
+    fixed: syntax.fixed && toFixed(syntax.fixed, datum, variables),
   };
   if (!isArgument(parameter)) requireSizes(syntax, `a ${datum.mechanism.toUpperCase()} array`);
   if (syntax.optional && !isArgument(parameter)) {
@@ -125,7 +125,7 @@ export function parseAccepts(
   clause: Cursor | undefined,
   language: Language,
   diagnostics: Diagnostics,
-): { parameters: Parameter[]; scope: Scope } {
+): { parameters: Parameter[]; variables: Variables } {
   const written: ParameterSyntax[] = [];
   while (clause && !clause.done) {
     const syntax = readParameter(clause, diagnostics);
@@ -133,26 +133,26 @@ export function parseAccepts(
       throw new Malformed(syntax.place, `a routine has at most ${MAX_PARAMETERS} parameters`);
     }
   }
-  const scope: Scope = { parameters: written.map(named) };
-  const names = scope.parameters.map(({ name }) => name!);
+  const variables: Variables = { parameters: written.map(named) };
+  const names = variables.parameters.map(({ name }) => name!);
   const parameters = written.flatMap((syntax, index) => {
     const name = names[index]!;
     if (names.indexOf(name) < index)
       diagnostics.error(syntax.place, `two parameters are named <${name}>`, 'rename one');
-    return attempt(diagnostics, () => toParameter(syntax, name, scope, language)) ?? [];
+    return attempt(diagnostics, () => toParameter(syntax, name, variables, language)) ?? [];
   });
   const cycle = parameters.length === written.length ? findCycle(parameters) : undefined;
   if (cycle) {
     const chain = cycle.map((index) => `<${names[index]}>`).join(' needs ');
     diagnostics.error(written[cycle[0]!]!.fixed!, `these fixed values form a cycle: ${chain}`);
   }
-  return { parameters, scope };
+  return { parameters, variables };
 }
 
 export function parseReturns(
   clause: Cursor,
   language: Language,
-  scope: Scope,
+  variables: Variables,
   diagnostics: Diagnostics,
 ): { result: Result; named: Named } {
   const syntax = readParameter(clause, diagnostics);
@@ -160,7 +160,7 @@ export function parseReturns(
   const extra = syntax.capacity ?? syntax.optional ?? syntax.fixed;
   if (extra) throw new Malformed(extra, 'a result cannot have a CAPACITY or a fixed value, or be OPTIONAL');
   requireSizes(syntax, 'a returned array');
-  const datum = toDatum(syntax, scope, false);
+  const datum = toDatum(syntax, variables, false);
   if (isWritable(datum)) throw new Malformed(syntax.mechanism!.place, 'a result goes BY VALUE or plain BY REFERENCE');
   if (language === 'fortran' && TYPES[datum.type].family === 'string') {
     const hint = 'gfortran passes a CHARACTER result as a hidden argument: use a subroutine with a WRITE-ONLY string';

@@ -3,7 +3,7 @@ import { isArgument, isOutput, type Signature, usesFamily } from '../model/routi
 import type { Clauses } from './clauses.js';
 import { attempt, type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics, Place } from './diagnostics.js';
-import { parameterIndex, parseConditions, type Scope } from './expressions.js';
+import { parameterIndex, parseConditions, type Variables } from './expressions.js';
 import { parseAccepts, parseReturns } from './parameters.js';
 import { keyword, type List, showNode, type Token } from './read.js';
 
@@ -59,12 +59,12 @@ function timeout(clause: Cursor): number {
   throw new Malformed(token, 'a TIMEOUT is a number of seconds above 0');
 }
 
-function releases(clause: Cursor, { parameters }: Pick<Signature, 'parameters'>, scope: Scope): number[] {
+function releases(clause: Cursor, { parameters }: Pick<Signature, 'parameters'>, variables: Variables): number[] {
   const indexes = new Set<number>();
   do {
     const variable = clause.takeToken('a <parameter>', 'variable');
-    const index = parameterIndex(variable, scope);
-    const parameter = parameters.find(({ name }) => name === scope.parameters[index]!.name);
+    const index = parameterIndex(variable, variables);
+    const parameter = parameters.find(({ name }) => name === variables.parameters[index]!.name);
     if (parameter && (parameter.type !== 'POINTER' || !isArgument(parameter))) {
       throw new Malformed(
         variable,
@@ -118,15 +118,15 @@ export function parseDeclaration(
   };
   const accepts = attempt(diagnostics, () => parseAccepts(clauses.get('ACCEPTS'), traits.language, diagnostics));
   if (!accepts) return undefined;
-  const { parameters, scope } = accepts;
-  const returns = parse('RETURNS', (clause) => parseReturns(clause, traits.language, scope, diagnostics));
+  const { parameters, variables } = accepts;
+  const returns = parse('RETURNS', (clause) => parseReturns(clause, traits.language, variables, diagnostics));
   const signature: Signature = {
     ...traits,
     parameters,
     result: returns?.result,
-    requires: parse('REQUIRES', (clause) => parseConditions(clause, scope)) ?? [],
-    ensures: parse('ENSURES', (clause) => parseConditions(clause, { ...scope, result: returns?.named })) ?? [],
-    releases: parse('RELEASES', (clause) => releases(clause, accepts, scope)) ?? [],
+    requires: parse('REQUIRES', (clause) => parseConditions(clause, variables)) ?? [],
+    ensures: parse('ENSURES', (clause) => parseConditions(clause, { ...variables, result: returns?.named })) ?? [],
+    releases: parse('RELEASES', (clause) => releases(clause, accepts, variables)) ?? [],
   };
   if (diagnostics.errorCount > errorsBefore) return undefined;
 

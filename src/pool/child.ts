@@ -14,7 +14,7 @@ import {
   INBOX_FD,
   LENGTH_BYTES,
   OUTBOX_FD,
-  type Reply,
+  type CommandReply,
 } from '../protocol/messages.js';
 import { createSharedFile, SharedMemory } from '../protocol/shared-memory.js';
 import { openOutputPipe, type OutputPipe, type OutputRelay } from './output.js';
@@ -60,7 +60,9 @@ export class Child {
 
   constructor(private readonly host: Host) {
     const fd = createSharedFile();
+    let memory: SharedMemory | undefined;
     try {
+      this.memory = memory = new SharedMemory(fd);
       while (this.outputs.length < STREAMS.length) this.outputs.push(openOutputPipe());
       this.process = spawn(
         process.execPath,
@@ -72,7 +74,10 @@ export class Child {
           detached: true,
         },
       );
-      this.memory = new SharedMemory(fd);
+    } catch (error) {
+      memory?.close();
+      for (const { source } of this.outputs) source.destroy();
+      throw error;
     } finally {
       for (const each of [fd, ...this.outputs.map((pipe) => pipe.fd)]) fs.closeSync(each);
     }
@@ -114,7 +119,7 @@ export class Child {
       hung = true;
       this.kill();
     }, timerDelay(allowed));
-    const reply = new Promise<Reply>((resolve) => this.receive(resolve));
+    const reply = new Promise<CommandReply>((resolve) => this.receive(resolve));
     this.send([encodeMessage({ name, request } as Command)]);
     const outcome = await Promise.race([reply, this.ended]);
     clearTimeout(timer);
@@ -149,7 +154,7 @@ export class Child {
     setTimeout(() => this.outputs.forEach(({ source }) => source.destroy()), EXIT_GRACE_MS).unref();
   }
 
-  private receive(onReply: (reply: Reply) => void): void {
+  private receive(onReply: (reply: CommandReply) => void): void {
     const chunks: Buffer[] = [];
     let [received, length] = [0, Infinity];
     this.onData = (chunk): void => {
@@ -158,7 +163,7 @@ export class Child {
       if (length === Infinity && received >= LENGTH_BYTES) length = Buffer.concat(chunks).readUInt32LE(0);
       if (received < length) return;
       try {
-        onReply(decodeMessage(Buffer.concat(chunks)) as Reply);
+        onReply(decodeMessage(Buffer.concat(chunks)) as CommandReply);
       } catch {
         this.kill(); // A library has written into the channel.
       }

@@ -16,7 +16,7 @@ export function systemFunction(name: string, result: string, ...parameters: stri
 }
 
 export const Protection = { none: 0, readWrite: 3 } as const;
-export const Mapping = { shared: 0x01, private: 0x02, fixed: 0x10, anonymous: 0x20, noReserve: 0x4000 } as const;
+const Mapping = { shared: 0x01, private: 0x02, fixed: 0x10, anonymous: 0x20, noReserve: 0x4000 } as const;
 const O_CLOEXEC = 0x80000;
 export const Advice = { remove: 9, dontFork: 10 } as const;
 

@@ -14,7 +14,7 @@ export const MEMORY_FD = 5;
 /** A worker exits with this, before a call, when routines have leaked all the memory that it may have. */
 export const EXIT_OUT_OF_MEMORY = 75;
 
-export interface Settings {
+export interface WorkerSetup {
   routines: Routine[];
   maxHandles: number;
   /** It holds no state that anyone relies on. */
@@ -25,17 +25,17 @@ export interface Commands {
   open: { request: Library; reply: number };
   initialize: { request: Link; reply: undefined };
   find: { request: Link[]; reply: (NativeSymbol | undefined)[] };
-  serve: { request: Settings; reply: undefined };
+  serve: { request: WorkerSetup; reply: undefined };
 }
 
 export type Command = { [Name in keyof Commands]: { name: Name; request: Commands[Name]['request'] } }[keyof Commands];
 
-export type Reply = { value: unknown } | { refusal: string };
+export type CommandReply = { value: unknown } | { refusal: string };
 
 /** Every frame starts with its whole length, in this many bytes. */
 export const LENGTH_BYTES = 4;
 
-export function encodeMessage(message: Command | Reply): Buffer {
+export function encodeMessage(message: Command | CommandReply): Buffer {
   const frame = Buffer.concat([Buffer.alloc(LENGTH_BYTES), v8.serialize(message)]);
   frame.writeUInt32LE(frame.length);
   return frame;

@@ -22,6 +22,7 @@ class Call implements Job {
   readonly allowance: number;
   private readonly acceptedAt = performance.now();
   private readonly holds: Holds;
+  private readonly start: number;
 
   constructor(
     private readonly generation: Generation,
@@ -31,6 +32,7 @@ class Call implements Job {
     private readonly resolve: (answer: Answer) => void,
     private readonly reject: (error: unknown) => void,
   ) {
+    this.start = skipSpace(text, 0);
     this.strict = caller.strict;
     this.allowance = generation.host.limits.maxElements;
     this.holds = generation.holds.take();
@@ -60,8 +62,9 @@ class Call implements Job {
     return this.routine;
   }
 
+  /** A blank text must count as none, or the worker would read on into the next call's arguments. */
   startOf(): number {
-    return 0;
+    return this.start;
   }
 
   endOf(): number {

@@ -59,6 +59,8 @@ function* prepare(batch: Batch, routine: Routine, text: Buffer): Preparation<Bat
   if (first !== Char.openArray) {
     throw new Failure('bad-request', 'the body must be a JSON array of argument lists', { hint: 'as in [[2], [3]]' });
   }
+  // Even with no rows, a context that has gone is reported.
+  if (starts.length === 0 && batch.caller.context !== undefined) batch.generation.contexts.get(batch.caller.context);
   const job = new BatchJob(batch, new MapRows(text, routine, starts));
   job.submit();
   return { chunks: printReplies(job), failures: batch.failures };

@@ -11,7 +11,7 @@ const CHUNK_LENGTH = 64 * 1024;
 const MOST_SUGGESTIONS = 10;
 
 /** The calls of the batch that go to one pool. */
-class Lane implements Rows {
+class PoolShare implements Rows {
   private readonly routines: Routine[] = [];
   private readonly starts = new Offsets();
   private readonly ends = new Offsets();
@@ -62,8 +62,8 @@ class Lane implements Rows {
 }
 
 export class RpcBatch {
-  private readonly stateless: Lane;
-  private readonly stateful: Lane;
+  private readonly stateless: PoolShare;
+  private readonly stateful: PoolShare;
   private suggestions = 0;
 
   constructor(
@@ -71,8 +71,8 @@ export class RpcBatch {
     private readonly text: Buffer,
     private readonly entries: Offsets,
   ) {
-    this.stateless = new Lane(text);
-    this.stateful = new Lane(text);
+    this.stateless = new PoolShare(text);
+    this.stateful = new PoolShare(text);
   }
 
   /** `silent` tells that all are notifications. */
@@ -80,11 +80,11 @@ export class RpcBatch {
     let silent = true;
     for (let index = 0; index < this.entries.length; index++) {
       const { envelope, routine } = this.entry(index);
-      if (routine) this.laneOf(routine).add(routine, envelope);
+      if (routine) this.shareOf(routine).add(routine, envelope);
       silent &&= envelope.id === undefined;
       if ((index + 1) % ENTRIES_A_SLICE === 0) yield;
     }
-    for (const lane of [this.stateful, this.stateless]) lane.submit(this.batch);
+    for (const share of [this.stateful, this.stateless]) share.submit(this.batch);
     return { chunks: this.printResponses(), failures: this.batch.failures, silent };
   }
 
@@ -94,7 +94,7 @@ export class RpcBatch {
     return { envelope, routine: envelope.problem ? undefined : this.batch.generation.table.lookUp(envelope.method) };
   }
 
-  private laneOf(routine: Routine): Lane {
+  private shareOf(routine: Routine): PoolShare {
     const { generation, caller } = this.batch;
     return generation.lineOf(routine, caller) === undefined ? this.stateless : this.stateful;
   }
@@ -110,7 +110,7 @@ export class RpcBatch {
     let [chunk, separator] = ['[', ''];
     for (let index = 0; index < this.entries.length; index++) {
       const { envelope, routine } = this.entry(index);
-      const answer = routine ? await this.laneOf(routine).nextAnswer() : this.refuse(envelope);
+      const answer = routine ? await this.shareOf(routine).nextAnswer() : this.refuse(envelope);
       const response =
         envelope.id === undefined ? '' : respond(envelope.id, answer, envelope.problem && INVALID_REQUEST);
       if (response.length > 0) [chunk, separator] = [chunk + separator, ','];

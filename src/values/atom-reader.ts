@@ -10,6 +10,13 @@ export type AtomKind = 'integer' | 'float' | 'symbol' | 'instance' | 'opaque' | 
 const SPECIAL_FLOATS = ['NaN', 'Infinity', '-Infinity'];
 const QUOTED_BYTES = 256;
 
+function significantDigits(number: string): string {
+  const digits = number.replace(/e.*/i, '').replace(/[-.]/g, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(digits.search(/[1-9]/), end);
+}
+
 export class AtomReader extends JsonReader {
   kind: AtomKind = 'null';
   /** The double nearest to an integer, a float or an instance id. */
@@ -22,6 +29,8 @@ export class AtomReader extends JsonReader {
   /** The text of a handle, a tagged integer or an instance id. */
   private taggedText = '';
   private hasEscapes = false;
+  private numberStart = 0;
+  private numberEnd = 0;
 
   readAtom(): void {
     const first = this.peek();
@@ -70,10 +79,12 @@ export class AtomReader extends JsonReader {
     return Number.isSafeInteger(this.value) ? this.value + 0 : narrow(BigInt(this.digits));
   }
 
-  /** Whether a float was written with digits before its point that the double cannot hold. */
+  /** Whether a whole float was written with digits that the double does not hold, as 9007199254740993.0 is. */
   get lostDigits(): boolean {
-    const written = this.isTagged ? null : /^(-?\d+)\.(\d+)$/.exec(this.text.toString('latin1', this.start, this.at));
-    return written !== null && (BigInt(written[1]!) !== BigInt(this.value) || /[1-9]/.test(written[2]!));
+    const written = significantDigits(this.text.toString('latin1', this.numberStart, this.numberEnd));
+    return (
+      written !== significantDigits(String(this.value)) && written !== significantDigits(String(BigInt(this.value)))
+    );
   }
 
   private get isTagged(): boolean {
@@ -81,7 +92,9 @@ export class AtomReader extends JsonReader {
   }
 
   private readNumber(): void {
+    this.numberStart = this.at;
     this.value = this.number();
+    this.numberEnd = this.at;
     this.overflowed = !Number.isFinite(this.value);
   }
 
@@ -93,11 +106,10 @@ export class AtomReader extends JsonReader {
     let kind: AtomKind = 'other';
     if (first === Char.quote) kind = this.readTaggedText(tag);
     else if (isDigit(first) || first === Char.minus) {
-      const start = this.at;
       this.readNumber();
       if (tag === 'float') kind = tag;
       else if (tag === 'instance' && this.wasInteger && first !== Char.minus && !this.overflowed) {
-        this.taggedText = this.text.toString('latin1', start, this.at);
+        this.taggedText = this.text.toString('latin1', this.numberStart, this.at);
         if (this.exactInteger < 2 ** 63) kind = tag;
       }
     }

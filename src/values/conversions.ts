@@ -71,7 +71,8 @@ function integerCodec(name: TypeName, { min, max }: IntegerType): Codec {
       if (atom.kind === 'integer') return atom.overflowed ? fromWhole(atom.value) : checked(atom.exactInteger);
       if (atom.kind !== 'float') throw mismatch(atom, name, 'a number');
       const nearest = fromWhole(Math.round(atom.value));
-      atom.rounded = typeof nearest === 'number' ? nearest !== atom.value : atom.lostDigits;
+      // From 2^52 every double is whole, so any rounding happened when it was read.
+      atom.rounded = Math.abs(atom.value) < 2 ** 52 ? nearest !== atom.value : atom.lostDigits;
       return nearest;
     },
     fromFixed: (value: Numeric | string): Scalar =>

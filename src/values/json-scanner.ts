@@ -1,4 +1,4 @@
-// Checks that a text is JSON, without building anything. It can pause, so a large body holds up no one.
+// Checks that a text is JSON, without building anything. It can pause between values.
 import { Failure } from '../model/errors.js';
 import { MAX_JSON_DEPTH } from '../model/limits.js';
 import { shorten } from '../model/wording.js';

@@ -44,7 +44,7 @@ function fitArray(parameter: Parameter, position: number, routine: Routine): Ste
   const size = sizes[0] ? compileSize(sizes[0], 'size', parameter, routine) : undefined;
   const exact = sizes[0] ? isMeasured(sizes[0], routine) : true;
   const origin = sizes[0] && sizes[0].form !== 'literal' ? `${showExpression(sizes[0], routine)} = ` : '';
-  // Padding would hand null pointers to a routine that takes only live handles.
+  // Padding would hand null pointers to a routine that takes only live handles. One that may write them expects blanks.
   const mayPad = parameter.kind === undefined || parameter.mechanism !== 'read-only';
   return (plan) => {
     const slot = plan.slots[position]!;

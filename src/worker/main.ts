@@ -9,7 +9,7 @@ import {
   INBOX_FD,
   MEMORY_FD,
   OUTBOX_FD,
-  type Reply,
+  type CommandReply,
 } from '../protocol/messages.js';
 import { SharedMemory } from '../protocol/shared-memory.js';
 import { Channel } from './channel.js';
@@ -48,7 +48,7 @@ function obey({ name, request }: Command): unknown {
   }
 }
 
-function answer(command: Command): Reply {
+function answer(command: Command): CommandReply {
   try {
     return { value: obey(command) };
   } catch (error) {

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { Failure, type Warning } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
-import { EXIT_OUT_OF_MEMORY, Header, NO_ARGUMENTS, Row, SAME_REQUEST, type Settings } from '../protocol/messages.js';
+import { EXIT_OUT_OF_MEMORY, Header, NO_ARGUMENTS, Row, SAME_REQUEST, type WorkerSetup } from '../protocol/messages.js';
 import { encodeOutcome, OK } from '../protocol/results.js';
 import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
 import { AtomReader } from '../values/atom-reader.js';
@@ -39,7 +39,7 @@ export class Runner {
   private hasCalled = false;
 
   constructor(
-    { routines, maxHandles, replaceable }: Settings,
+    { routines, maxHandles, replaceable }: WorkerSetup,
     private readonly libraries: Libraries,
     private readonly memory: SharedMemory,
   ) {
