@@ -32,6 +32,7 @@ function toRoutine(bound: Bound, id: number): Routine {
     block: block.name,
     bareName: declaration.name,
     description: declaration.description,
+    example: declaration.example,
     declaration: declaration.text,
     entryBlock,
     link: target.link,

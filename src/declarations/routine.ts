@@ -1,5 +1,5 @@
 // Parses the clauses of an EXTERNAL-ROUTINE or an entry block into a declaration.
-import { isArgument, isOutput, type Signature, usesFamily } from '../model/routine.js';
+import { type Example, isArgument, isOutput, type Signature, usesFamily } from '../model/routine.js';
 import type { Clauses } from './clauses.js';
 import { attempt, type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics, Place } from './diagnostics.js';
@@ -13,6 +13,7 @@ export interface Declaration {
   place: Place;
   text: string;
   description: string;
+  example?: Example;
   signature: Signature;
   linkName: Token;
   freesWith?: Token;
@@ -45,11 +46,20 @@ function language(clause: Cursor): Signature['language'] {
   throw new Malformed(node, `${showNode(node)} is not a language`, 'write C or FORTRAN');
 }
 
-function description(clause: Cursor): string {
+function documentation(clause: Cursor): Pick<Declaration, 'description' | 'example'> {
   const lines: string[] = [];
-  do lines.push(clause.takeToken('a |quoted| line', 'quoted').text);
-  while (!clause.done);
-  return lines.join('\n');
+  let example: Example | undefined;
+  do {
+    const line = clause.takeToken('a |quoted| line', 'quoted');
+    const [, json] = /^Example: *(\{.*)$/.exec(line.text) ?? [];
+    try {
+      if (json === undefined) lines.push(line.text);
+      else example = JSON.parse(json) as Example;
+    } catch {
+      throw new Malformed(line, 'this example is not a JSON object', 'write it as |Example: {"x": 2}|');
+    }
+  } while (!clause.done);
+  return { description: lines.join('\n'), example };
 }
 
 function timeout(clause: Cursor): number {
@@ -112,7 +122,7 @@ export function parseDeclaration(
     name: name.text.toLowerCase(),
     place: form,
     text: form.source.text.slice(form.offset, form.end),
-    description: parse('DOC', description) ?? '',
+    ...(parse('DOC', documentation) ?? { description: '' }),
     linkName: parse('ALIAS-FOR', functionName) ?? name,
     freesWith: parse('FREES-WITH', functionName),
   };

@@ -47,6 +47,9 @@ export interface Link {
   symbol: string;
 }
 
+/** Arguments by name, as JSON values. */
+export type Example = Record<string, unknown>;
+
 export interface Routine extends Signature {
   /** Its position in the routine table. */
   id: number;
@@ -55,6 +58,7 @@ export interface Routine extends Signature {
   block: string;
   bareName: string;
   description: string;
+  example?: Example;
   declaration: string;
   entryBlock: boolean;
   link: Link;

@@ -1,13 +1,10 @@
 // Finds arguments that pass a routine's checks, for the docs page and for the curl line on a terminal.
 import { Failure } from '../model/errors.js';
-import { isArgument, type Parameter, type Routine } from '../model/routine.js';
+import { type Example, isArgument, type Parameter, type Routine } from '../model/routine.js';
 import { TYPES } from '../model/types.js';
 import { AtomReader } from '../values/atom-reader.js';
 import { Planner } from '../values/plan.js';
 
-export type Example = Record<string, unknown>;
-
-const DOC_LINE = /^Example: *(\{.*\})$/m;
 const MOST_TRIES = 300;
 const LONGEST_ARRAY = 64;
 
@@ -59,18 +56,9 @@ function passes(planner: Planner, values: unknown[]): boolean {
   }
 }
 
-function declaredExample({ description }: Routine): Example | undefined {
-  try {
-    return JSON.parse(DOC_LINE.exec(description)?.[1] ?? '') as Example;
-  } catch {
-    return undefined;
-  }
-}
-
 /** A DOC line `Example: {...}` wins. Nothing is called, so an example may still fail an ENSURES. */
 export function exampleFor(routine: Routine): Example | undefined {
-  const declared = declaredExample(routine);
-  if (declared) return declared;
+  if (routine.example) return routine.example;
   const given = routine.parameters.filter(isArgument);
   const lists = given.map(candidates);
   const planner = new Planner(routine);

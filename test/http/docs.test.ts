@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { expectError } from '../support/errors.js';
-import { serve, until } from '../support/server.js';
+import { cli, serve, until } from '../support/server.js';
 import { workspace } from '../support/workspace.js';
 
 const declare = (name) => `(declaration-block maths) (library |libm.so.6|)
@@ -60,4 +60,11 @@ test('/docs/json and /docs/yaml are the whole document, also after a reload', as
     fs.writeFileSync(path.join(folder, 'maths.rul'), declare('cbrt'));
     server.child.kill('SIGHUP');
   }
+});
+
+test('an example that is no JSON is an error at its line', () => {
+  const folder = workspace({
+    'a.rul': '(declaration-block a)\n(external-routine sqrt (doc |Example: {x: 2}|))\n(end-block)',
+  });
+  expect(cli(['check', folder]).stderr).toMatch(/a\.rul:2:\d+: error: this example/);
 });

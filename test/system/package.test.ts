@@ -65,7 +65,7 @@ beforeAll(async () => {
 
 test('the tarball holds only what is needed to run', async () => {
   const files = (await sh(source, 'tar -tzf routined.tgz')).trim().replaceAll('package/', '').split('\n');
-  const needed = /^(?:dist\/.*\.(?:js|d\.ts)|include\/.*\.h|routines\.d\/.*\.rul)$/;
+  const needed = /^(?:dist\/.*\.(?:js|d\.ts)|include\/.*\.h|page\/.*|routines\.d\/.*\.rul)$/;
   expect(files.filter((file) => !needed.test(file)).sort()).toEqual(['LICENSE', 'README.md', 'package.json']);
   expect(files).toContain('dist/client/index.d.ts');
 });
