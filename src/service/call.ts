@@ -105,7 +105,7 @@ function* check(text: Buffer): Preparation<void> {
   if (skipSpace(text, 0) < text.length) yield* scanInSlices(text);
 }
 
-/** `text` is the arguments as UTF-8 JSON, or blank for none. Promises would add a tenth to the time of a quick call. */
+/** `text` is the arguments as UTF-8 JSON, or blank for none. Callbacks spare a quick call its promises. */
 export function call(
   generation: Generation,
   routine: Routine,
