@@ -1,4 +1,4 @@
-// Sizes the pool to the machine, or to the container. Node 20 counts the host's cores, not the quota.
+// Sizes the pool to the machine, or to the container. Node overlooks CPU quotas, and the limits of parent cgroups.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -7,9 +7,11 @@ import { MEGABYTE } from '../model/limits.js';
 const FEWEST_WORKERS = 2;
 const MOST_WORKERS = 16;
 const MOST_WORKER_MB = 2048;
-/** Node takes about 85 MB of a worker's cap, and OpenBLAS 136 MB more; without them it hangs. */
+/** Node takes 48 MB of a worker's cap, and OpenBLAS 136 MB more; without them it hangs. */
 const USEFUL_WORKER_MB = 256;
 const SERVER_MB = 256;
+const CGROUPS = '/sys/fs/cgroup';
+const MEMBERSHIP = '/proc/self/cgroup';
 
 function numbersIn(file: string): number[] {
   try {
@@ -19,21 +21,42 @@ function numbersIn(file: string): number[] {
   }
 }
 
-/** The tightest CPU quota, in cores, of this process's cgroup and those above it. */
-export function cpuQuota(root = '/sys/fs/cgroup', membership = '/proc/self/cgroup'): number {
+/** The least of what `read` finds in this process's cgroup and those above it. It is told whether a folder is of v1. */
+function tightest(
+  controller: string,
+  root: string,
+  membership: string,
+  read: (folder: string, isV1: boolean) => number,
+): number {
   const lines = fs.existsSync(membership) ? fs.readFileSync(membership, 'utf8') : '';
-  let tightest = Infinity;
-  for (const [, controllers, group = '/'] of lines.matchAll(/^\d+:((?:[^:]*,)?cpu(?:,[^:]*)?|):(\/.*)$/gm)) {
+  let least = Infinity;
+  for (const [, controllers = '', group = '/'] of lines.matchAll(/^\d+:([^:]*):(\/.*)$/gm)) {
+    const isV1 = controllers !== '';
+    if (isV1 && !controllers.split(',').includes(controller)) continue;
     for (let folder = group, isTop = false; !isTop; folder = path.dirname(folder)) {
       isTop = folder === '/';
-      const files = controllers
-        ? [`cpu${folder}/cpu.cfs_quota_us`, `cpu${folder}/cpu.cfs_period_us`]
-        : [`${folder}/cpu.max`];
-      const [quota = NaN, period = NaN] = files.flatMap((file) => numbersIn(path.join(root, file)));
-      if (quota > 0 && period > 0) tightest = Math.min(tightest, quota / period);
+      const found = read(path.join(root, isV1 ? controller : '', folder), isV1);
+      if (found > 0) least = Math.min(least, found);
     }
   }
-  return tightest;
+  return least;
+}
+
+/** In cores. */
+export function cpuQuota(root = CGROUPS, membership = MEMBERSHIP): number {
+  return tightest('cpu', root, membership, (folder, isV1) => {
+    const files = isV1 ? ['cpu.cfs_quota_us', 'cpu.cfs_period_us'] : ['cpu.max'];
+    const [quota = NaN, period = NaN] = files.flatMap((file) => numbersIn(path.join(folder, file)));
+    return quota / period;
+  });
+}
+
+/** In bytes. Past memory.high, the kernel slows the whole group to a crawl. */
+export function memoryLimit(root = CGROUPS, membership = MEMBERSHIP): number {
+  return tightest('memory', root, membership, (folder, isV1) => {
+    const files = isV1 ? ['memory.limit_in_bytes'] : ['memory.max', 'memory.high'];
+    return Math.min(...files.flatMap((file) => numbersIn(path.join(folder, file))).filter((bytes) => bytes > 0));
+  });
 }
 
 export interface Machine {
@@ -43,10 +66,10 @@ export interface Machine {
 }
 
 export function thisMachine(): Machine {
-  const limit = process.constrainedMemory();
+  const limit = Math.min(memoryLimit(), process.constrainedMemory() || Infinity);
   return {
     cores: Math.min(os.availableParallelism(), Math.ceil(cpuQuota())),
-    memory: limit > 0 && limit < os.totalmem() ? limit / MEGABYTE : Infinity,
+    memory: limit < os.totalmem() ? limit / MEGABYTE : Infinity,
   };
 }
 

@@ -8,6 +8,9 @@ export interface Library {
   deep: boolean;
 }
 
+/** Node holds the live copies of such variables, and DEEP binds a library to the originals, which nothing sets up. */
+export const DEEP_HINT = 'DEEP crashes a library that uses std::cout or environ';
+
 export interface NativeSymbol {
   address: number;
   isFunction: boolean;

@@ -3,6 +3,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
+import { SetupError } from '../model/errors.js';
 import type { Observer } from '../model/events.js';
 import { type Limits, timerDelay } from '../model/limits.js';
 import type { LinkProblem } from '../model/linker.js';
@@ -40,12 +41,23 @@ const MAIN = fileURLToPath(new URL('../worker/main.js', import.meta.url));
 const NODE_FLAGS = ['--expose-gc', '--max-semi-space-size=1', '--v8-pool-size=1', '--no-warnings'];
 const STREAMS = ['stdout', 'stderr'] as const;
 const SHORTEST_LOAD_SECONDS = 5;
-const EXIT_GRACE_MS = 1000;
+/** For the libraries' destructors. */
+const EXIT_GRACE_MS = 3000;
+const LAST_WORDS_MS = 1000;
+const LIMIT_HINTS = [
+  ['ENOMEM', 'each reserves gigabytes of address space that it never uses, so lift ulimit -v'],
+  ['EMFILE', 'raise ulimit -n'],
+] as const;
 
 function environment(): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('ROUTINED_'));
   // The pool is the parallelism, and each OpenBLAS thread would take 136 MB of the memory cap.
   return { OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1', ...Object.fromEntries(inherited) };
+}
+
+function startFailure({ message }: Error): SetupError {
+  const [, cure] = LIMIT_HINTS.find(([code]) => message.includes(code)) ?? [];
+  return new SetupError(`cannot start a worker: ${message}${cure ? `; ${cure}` : ''}`);
 }
 
 export class Child {
@@ -59,9 +71,10 @@ export class Child {
   private readonly outbox: Socket | undefined;
 
   constructor(private readonly host: Host) {
-    const fd = createSharedFile();
+    let fd: number | undefined;
     let memory: SharedMemory | undefined;
     try {
+      fd = createSharedFile();
       this.memory = memory = new SharedMemory(fd);
       while (this.outputs.length < STREAMS.length) this.outputs.push(openOutputPipe());
       this.process = spawn(
@@ -77,9 +90,9 @@ export class Child {
     } catch (error) {
       memory?.close();
       for (const { source } of this.outputs) source.destroy();
-      throw error;
+      throw startFailure(error as Error);
     } finally {
-      for (const each of [fd, ...this.outputs.map((pipe) => pipe.fd)]) fs.closeSync(each);
+      for (const each of [fd, ...this.outputs.map((pipe) => pipe.fd)]) if (each !== undefined) fs.closeSync(each);
     }
     this.ended = new Promise((resolve) => {
       this.process.on('error', (error: NodeJS.ErrnoException) =>
@@ -137,7 +150,7 @@ export class Child {
     if (this.process.exitCode === null && this.process.signalCode === null) this.killGroup();
   }
 
-  /** Lets the worker flush its files and leave. */
+  /** Lets the worker run its libraries' destructors and leave. */
   stop(): Promise<Death> {
     this.inbox?.end();
     this.endSoon();
@@ -151,7 +164,7 @@ export class Child {
     this.inbox?.destroy();
     this.outbox?.destroy();
     // Its last words may still be on their way, but a process that it started could hold these open for ever.
-    setTimeout(() => this.outputs.forEach(({ source }) => source.destroy()), EXIT_GRACE_MS).unref();
+    setTimeout(() => this.outputs.forEach(({ source }) => source.destroy()), LAST_WORDS_MS).unref();
   }
 
   private receive(onReply: (reply: CommandReply) => void): void {

@@ -1,6 +1,7 @@
 // What a worker's death costs: at most one row.
 import { Failure } from '../model/errors.js';
 import type { RestartCause } from '../model/events.js';
+import { DEEP_HINT, type Library } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import { EXIT_OUT_OF_MEMORY } from '../protocol/messages.js';
 import type { Death } from './child.js';
@@ -23,16 +24,26 @@ export interface Remains {
   /** Its rows that have no result, in order, and whether the first of them reached its routine. */
   unfinished: Span[];
   ran: boolean;
+  libraries: Library[];
 }
 
-function failureOf({ bareName, timeout }: Routine, { death, overdue, ran }: Remains, usualTimeout: number): Failure {
+function crashHint({ parameters, link, slack }: Routine, signal: string, libraries: Library[]): string {
+  const causes = ['it may have run off an array or past --worker-memory, or its declaration may not match its code'];
+  if (signal !== 'SIGSEGV' && signal !== 'SIGBUS') return causes[0]!;
+  if (!slack && parameters.some(({ sizes }) => sizes.length > 0))
+    causes.push('code that needs aligned arrays, as aligned SSE loads do, needs SLACK in its LIBRARY');
+  if (libraries[link.library]!.deep) causes.push(DEEP_HINT);
+  return causes.join('; ');
+}
+
+function failureOf(routine: Routine, { death, overdue, ran, libraries }: Remains, usualTimeout: number): Failure {
+  const { bareName, timeout } = routine;
   if (overdue) {
     const limit = timeout === undefined ? `${usualTimeout} s (--timeout)` : `${timeout} s (its TIMEOUT)`;
     return new Failure('timed-out', `${bareName} was still running after ${limit}`, { ran });
   }
   const { signal, exitCode, manner } = death;
-  const hint =
-    signal && 'it may have run off an array or past --worker-memory, or its declaration may not match its code';
+  const hint = signal && crashHint(routine, signal, libraries);
   return new Failure('routine-crashed', `${bareName} ${manner}`, { signal, exitCode, hint, ran });
 }
 

@@ -64,7 +64,7 @@ export class Worker {
     }
     const death = await child.ended;
     const wasStopped = this.state === 'stopping';
-    const loss = this.bury(death);
+    const loss = this.bury(death, program);
     if (!wasStopped) onLoss(reason === undefined ? loss : { ...loss, cause: 'start-failed', reason });
   }
 
@@ -155,7 +155,7 @@ export class Worker {
   }
 
   /** Every death comes here. */
-  private bury(death: Death): Loss {
+  private bury(death: Death, { libraries }: Program): Loss {
     const overdue = this.state === 'overdue';
     this.state = 'ended';
     clearTimeout(this.lease);
@@ -164,6 +164,9 @@ export class Worker {
     const ran = this.spans.length > 0 && this.child.memory.stage !== Stage.preparing;
     this.child.release();
     const unfinished = [...this.spans.splice(0), ...unclaimed];
-    return { ...settleLoss({ death, overdue, unfinished, ran }, this.host.limits.timeout), workerPid: this.child.pid };
+    return {
+      ...settleLoss({ death, overdue, unfinished, ran, libraries }, this.host.limits.timeout),
+      workerPid: this.child.pid,
+    };
   }
 }

@@ -1,9 +1,6 @@
 // The few system calls that Node does not offer. Constants are Linux's, the same on x86-64 and arm64.
 import koffi from 'koffi';
 
-// Before any library loads: koffi's own 2 MiB stack lets a larger frame write outside it unnoticed.
-koffi.config({ sync_stack_size: 16 * 1024 * 1024 });
-
 const self = koffi.load(null);
 
 type Argument = number | bigint | string | Buffer | BigUint64Array | null;
@@ -15,13 +12,15 @@ export function systemFunction(name: string, result: string, ...parameters: stri
   return self.func(name, result, parameters);
 }
 
-export const Protection = { none: 0, readWrite: 3 } as const;
+export const Protection = { none: 0, readWrite: 3, readExecute: 5, all: 7, growsDown: 0x1000000 } as const;
+export const Resource = { fileSize: 1, data: 2, stack: 3, core: 4 } as const;
 const Mapping = { shared: 0x01, private: 0x02, fixed: 0x10, anonymous: 0x20, noReserve: 0x4000 } as const;
 const O_CLOEXEC = 0x80000;
 export const Advice = { remove: 9, dontFork: 10 } as const;
 
 const mmap = systemFunction('mmap', 'int64', 'uint64', 'size_t', 'int', 'int', 'int', 'long');
 const pipe2 = systemFunction('pipe2', 'int', 'void *', 'int');
+const prlimit = systemFunction('prlimit', 'int', 'int', 'int', 'void *', 'void *');
 export const munmap = systemFunction('munmap', 'int', 'uint64', 'size_t');
 export const mprotect = systemFunction('mprotect', 'int', 'uint64', 'size_t', 'int');
 export const madvise = systemFunction('madvise', 'int', 'uint64', 'size_t', 'int');
@@ -42,6 +41,26 @@ export function checked(result: number, what: string): number {
   const errno = koffi.errno();
   const name = Object.keys(koffi.os.errno).find((key) => koffi.os.errno[key] === errno);
   throw new RangeError(`${what} failed with ${name ?? errno}`);
+}
+
+/** In bytes, and infinite where there is none. */
+export interface Limit {
+  soft: number;
+  hard: number;
+}
+
+const UNLIMITED = 2n ** 64n - 1n;
+
+export function readLimit(resource: number): Limit {
+  const limits = new BigUint64Array(2);
+  checked(prlimit(0, resource, null, limits), 'prlimit');
+  const [soft, hard] = [...limits].map((limit) => (limit === UNLIMITED ? Infinity : Number(limit)));
+  return { soft: soft!, hard: hard! };
+}
+
+export function writeLimit(resource: number, { soft, hard }: Limit): void {
+  const limits = BigUint64Array.from([soft, hard], (limit) => (limit === Infinity ? UNLIMITED : BigInt(limit)));
+  checked(prlimit(0, resource, limits, null), 'prlimit');
 }
 
 export function createPipe(): { readEnd: number; writeEnd: number } {

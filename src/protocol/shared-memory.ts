@@ -4,7 +4,7 @@
 // ticket, and the server takes rows back by moving `cursor` past all of them. Both moves are atomic, so a
 // row belongs to one side, and never runs twice.
 import fs from 'node:fs';
-import { Failure } from '../model/errors.js';
+import { Failure, SetupError } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
 import {
   Advice,
@@ -15,7 +15,9 @@ import {
   memfdCreate,
   munmap,
   PAGE,
+  readLimit,
   reserve,
+  Resource,
   roundUp,
   view,
 } from './libc.js';
@@ -40,23 +42,31 @@ const enum Word {
 const TEXT_OFFSET = roundUp(4 * (Word.count + MAX_ROWS * Field.words), PAGE);
 // The file is sparse, so only the pages that are written cost anything.
 const FILE_BYTES = 2 ** 30;
-const TEXT_BYTES = FILE_BYTES - TEXT_OFFSET;
+const FEWEST_FILE_BYTES = 2 * TEXT_OFFSET;
 const KEPT_TEXT_BYTES = 4 * MEGABYTE;
 const MFD_CLOEXEC = 1;
 
+/** It lies in memory, but the limit on the size of files applies to it all the same. */
 export function createSharedFile(): number {
+  const bytes = Math.min(FILE_BYTES, readLimit(Resource.fileSize).soft);
+  if (bytes < FEWEST_FILE_BYTES) {
+    throw new SetupError(`the limit on file sizes (ulimit -f) must be at least ${FEWEST_FILE_BYTES / 1024} KB`);
+  }
   const fd = checked(memfdCreate('routined', MFD_CLOEXEC), 'memfd_create');
-  fs.ftruncateSync(fd, FILE_BYTES);
+  fs.ftruncateSync(fd, bytes);
   return fd;
 }
 
 export class SharedMemory {
+  /** The room for the replies of one assignment. */
+  readonly textBytes: number;
   private readonly address: number;
   private words: Int32Array;
   private records: Int32Array;
   private textView: Buffer = Buffer.alloc(0);
 
   constructor(fd: number) {
+    this.textBytes = fs.fstatSync(fd).size - TEXT_OFFSET;
     // A guard below keeps a routine that runs off the end of other memory out of the progress words.
     this.address = reserve(GUARD + FILE_BYTES) + GUARD;
     mapFileAt(this.address, FILE_BYTES, fd);
@@ -118,21 +128,25 @@ export class SharedMemory {
   /** The first so many rows of the assignment. */
   results(rows: number): Results {
     const end = this.records[(rows - 1) * Field.words + Field.end]!;
-    return new Results(this.records, this.text(Math.min(end, TEXT_BYTES)));
+    return new Results(this.records, this.text(Math.min(end, this.textBytes)));
   }
 
   /** The view grows only on need, because V8 counts all of it as memory in use. */
   text(length: number): Buffer {
     if (length <= this.textView.length) return this.textView;
-    if (length > TEXT_BYTES) throw new Failure('too-large', 'a reply holds at most 1 GB', { ran: true });
-    const grown = Math.min(TEXT_BYTES, Math.max(2 * length, KEPT_TEXT_BYTES));
+    if (length > this.textBytes) {
+      const isFull = TEXT_OFFSET + this.textBytes === FILE_BYTES;
+      const most = isFull ? '1 GB' : `${this.textBytes} bytes, under the server's limit on file sizes (ulimit -f)`;
+      throw new Failure('too-large', `a reply holds at most ${most}`, { ran: true });
+    }
+    const grown = Math.min(this.textBytes, Math.max(2 * length, KEPT_TEXT_BYTES));
     return (this.textView = Buffer.from(view(this.address + TEXT_OFFSET, grown)));
   }
 
   /** Gives the pages of a large reply back to the system, once it has been copied. */
   trim(): void {
     if (this.textView.length <= KEPT_TEXT_BYTES) return;
-    madvise(this.address + TEXT_OFFSET + KEPT_TEXT_BYTES, TEXT_BYTES - KEPT_TEXT_BYTES, Advice.remove);
+    madvise(this.address + TEXT_OFFSET + KEPT_TEXT_BYTES, this.textBytes - KEPT_TEXT_BYTES, Advice.remove);
     this.textView = this.textView.subarray(0, KEPT_TEXT_BYTES);
   }
 

@@ -4,7 +4,8 @@ import { ATOM_FUNCTIONS } from '../model/linker.js';
 import type { Numeric } from '../model/types.js';
 import type { Atom } from '../values/conversions.js';
 import type { Handles, Site } from './handles.js';
-import type { Callable, Libraries } from './libraries.js';
+import type { Libraries } from './libraries.js';
+import type { Callable } from './native-call.js';
 import { printReadForm } from './read-form.js';
 import type { Reply } from './reply.js';
 

@@ -1,10 +1,14 @@
 // The worker's end of its sockets. It blocks, so an idle worker uses no CPU and a busy one needs no event loop.
 import fs from 'node:fs';
+import { systemFunction } from '../protocol/libc.js';
 import { LENGTH_BYTES } from '../protocol/messages.js';
 
 // Its pages cost nothing until a frame fills them, and fresh pages for each large frame would cost more than reading it.
 const USUAL_BYTES = 4 * 1024 * 1024;
 const BELL = Buffer.from([1]);
+const SHUT_WR = 1;
+
+const shutdown = systemFunction('shutdown', 'int', 'int', 'int');
 
 /** A signal that a library handles interrupts a blocking call. */
 function retrying(transfer: () => number): number {
@@ -51,6 +55,11 @@ export class Channel {
 
   ring(): void {
     this.write(BELL);
+  }
+
+  /** Tells the server that the worker is leaving, which starts the clock on that. */
+  hangUp(): void {
+    shutdown(this.outbox, SHUT_WR);
   }
 
   private fill(buffer: Buffer, wanted: number): boolean {

@@ -3,10 +3,18 @@ import fs from 'node:fs';
 import os from 'node:os';
 import koffi from 'koffi';
 import { MEGABYTE } from '../model/limits.js';
-import { checked, mprotect, Protection, reserve, systemFunction } from '../protocol/libc.js';
+import {
+  checked,
+  mprotect,
+  Protection,
+  readLimit,
+  reserve,
+  Resource,
+  systemFunction,
+  writeLimit,
+} from '../protocol/libc.js';
 
 const prctl = systemFunction('prctl', 'int', 'int', 'ulong', 'ulong', 'ulong', 'ulong');
-const prlimit = systemFunction('prlimit', 'int', 'int', 'int', 'void *', 'void *');
 const fcntl = systemFunction('fcntl', 'int', 'int', 'int', 'long');
 const signal = systemFunction('signal', 'uint64', 'int', 'uint64');
 const setvbuf = systemFunction('setvbuf', 'int', 'uint64', 'void *', 'int', 'size_t');
@@ -14,32 +22,40 @@ const fflush = systemFunction('fflush', 'int', 'uint64');
 const exitAtOnce = systemFunction('_exit', 'void', 'int');
 
 const PR_SET_PDEATHSIG = 1;
-const RLIMIT_DATA = 2;
-const RLIMIT_CORE = 4;
 const F_DUPFD_CLOEXEC = 1030;
 const LINE_BUFFERED = 1;
-const DEFAULT_ACTION = 0;
+const Action = { default: 0, ignore: 1 } as const;
+const STATUS = '/proc/self/status';
 const FIRST_PRIVATE_FD = 200;
 const HEADROOM = 16 * MEGABYTE;
+/** What Node is charged of the cap. What it really maps, and mostly never touches, depends on its version. */
+const NODE_SHARE = 48 * MEGABYTE;
 
 const stdout = Number(koffi.decode.uint64(koffi.load(null).symbol('stdout')));
 const headroom = reserve(HEADROOM);
 
 function lowerLimit(resource: number, wanted: number): void {
-  const limits = new BigUint64Array(2);
-  checked(prlimit(0, resource, null, limits), 'prlimit');
-  const hard = limits[1]!;
-  checked(prlimit(0, resource, limits.fill(wanted < hard ? BigInt(Math.floor(wanted)) : hard), null), 'prlimit');
+  const limit = Math.min(wanted, readLimit(resource).hard);
+  writeLimit(resource, { soft: limit, hard: limit });
+}
+
+/** The private writable memory of the process, which is what the cap counts. */
+function mappedBytes(): number {
+  const status = fs.existsSync(STATUS) ? fs.readFileSync(STATUS, 'latin1') : '';
+  const [, kilobytes] = /^VmData:\s*(\d+) kB/m.exec(status) ?? [];
+  return kilobytes ? 1024 * Number(kilobytes) : NODE_SHARE;
 }
 
 export function confine(serverPid: number, memoryMegabytes: number): void {
-  const { SIGKILL, SIGSEGV, SIGUSR1 } = os.constants.signals;
+  const { SIGHUP, SIGINT, SIGKILL, SIGSEGV, SIGTERM, SIGUSR1 } = os.constants.signals;
   checked(prctl(PR_SET_PDEATHSIG, SIGKILL, 0, 0, 0), 'prctl');
   if (process.ppid !== serverPid) exitAtOnce(1); // The server died before the line above.
-  lowerLimit(RLIMIT_CORE, 0);
-  lowerLimit(RLIMIT_DATA, memoryMegabytes * MEGABYTE);
+  lowerLimit(Resource.core, 0);
+  lowerLimit(Resource.data, mappedBytes() + memoryMegabytes * MEGABYTE - NODE_SHARE);
   // Node's handlers would open a debugger on the one, and look for WebAssembly on the other.
-  for (const number of [SIGUSR1, SIGSEGV]) signal(number, DEFAULT_ACTION);
+  for (const number of [SIGUSR1, SIGSEGV]) signal(number, Action.default);
+  // These are meant for the server, though systemd sends them to all its processes. A handler would cut a sleep short.
+  for (const number of [SIGTERM, SIGINT, SIGHUP]) signal(number, Action.ignore);
   // By lines, so that what a routine printed just before it crashed still reaches the log.
   setvbuf(stdout, null, LINE_BUFFERED, 0);
   try {
@@ -68,9 +84,10 @@ export function hasHeadroom(): boolean {
   );
 }
 
-/** Skips Node's and the libraries' exit handlers, which may hang in a process that native code has used. */
+/** As a C program ends: the libraries' destructors run, and flush what they hold. The server limits the time. */
 export function exit(code: number): never {
-  fflush(0);
-  exitAtOnce(code);
-  throw new Error('_exit returned');
+  fflush(0); // First, in case a destructor hangs.
+  // libc's exit alone would pull Node's statics from under V8's threads. Node joins them, so none may wait for a collection.
+  gc!();
+  process.exit(code);
 }

@@ -7,9 +7,9 @@ import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
 import { type Check, compileCondition } from '../values/evaluate.js';
 import type { Slot } from '../values/slot.js';
 import { CellsPasser, ValuePasser } from './buffers.js';
-import type { FloatMode } from './float-mode.js';
-import type { Callable, Libraries } from './libraries.js';
+import type { Libraries } from './libraries.js';
 import { Lifetimes } from './lifetimes.js';
+import type { Callable } from './native-call.js';
 import { OutputPrinter, ResultPrinter } from './outputs.js';
 import type { BufferPasser, Passer } from './passer.js';
 import type { Region, Regions } from './regions.js';
@@ -20,7 +20,6 @@ import { type NativeState, wordCodec } from './words.js';
 export interface Environment extends NativeState {
   libraries: Libraries;
   regions: Regions;
-  floatMode: FloatMode;
   progress: SharedMemory;
 }
 
@@ -76,18 +75,16 @@ export class Invoker {
 
   /** Prints the reply, less its warnings and its closing brace. Gives a failure if an ENSURES does not hold. */
   invoke(slots: Slot[], reply: Reply): Failure | undefined {
-    const { progress, handles, atoms, floatMode } = this.environment;
+    const { progress, handles, atoms } = this.environment;
     const { setsErrno } = this.routine;
     let returned: Numeric = 0;
     try {
       const words = this.pass(slots);
       const releasing = this.lifetimes?.check(slots);
       progress.stage = Stage.native;
-      floatMode.beforeCall();
       if (setsErrno) koffi.errno(0);
       returned = this.call(...words);
       const errno = setsErrno ? koffi.errno() : 0;
-      floatMode.afterCall();
       progress.stage = Stage.replying;
       releasing?.forEach((address) => handles.release(address));
       for (const position of this.writtenNumbers) {

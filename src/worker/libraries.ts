@@ -1,16 +1,19 @@
 // The libraries that this worker has open, and the functions in them.
-import koffi, { type LibraryHandle } from 'koffi';
+import koffi from 'koffi';
 import type { Library, NativeSymbol } from '../model/linker.js';
 import type { Link } from '../model/routine.js';
-import type { Numeric } from '../model/types.js';
 import { systemFunction } from '../protocol/libc.js';
-
-export type Callable = (...parameters: (Numeric | string | Buffer)[]) => Numeric;
+import { asksForExecutableStack, loadedHandle } from './elf.js';
+import { bindNative, type Callable } from './native-call.js';
+import { setStackExecutable } from './stack.js';
 
 const dladdr1 = systemFunction('dladdr1', 'int', 'uint64', 'void *', 'void *', 'int');
-const dlopen = systemFunction('dlopen', 'uint64', 'str', 'int');
+// It runs the library's constructors.
+const dlopen = bindNative(Number(koffi.load(null).symbol('dlopen')), 'uint64', ['str', 'int']);
+const dlerror = systemFunction('dlerror', 'uint64');
+const dlsym = systemFunction('dlsym', 'uint64', 'uint64', 'str');
 
-const RTLD_LAZY_NOLOAD = 0x5;
+const Flag = { now: 0x2, deep: 0x8, global: 0x100 } as const;
 const RTLD_DL_SYMENT = 1;
 const SYMBOL_INFO_OFFSET = 4;
 /** Of ELF's symbol types: object, common and thread-local. */
@@ -18,10 +21,12 @@ const DATA_SYMBOL_TYPES = [1, 5, 6];
 const SYSTEM_LIBRARY = /(?:^|\/)(?:lib[cm]\.so|lib[cm]-[\d.]+\.so|ld-linux|linux-vdso)[^/]*$/;
 
 export class Libraries {
-  private readonly opened: { file: string; handle: LibraryHandle }[] = [];
+  private readonly opened: { handle: number; global: boolean; asksForExecutableStack: boolean }[] = [];
 
   open({ file, global, deep }: Library): number {
-    return this.opened.push({ file, handle: koffi.load(file, { global, deep }) }) - 1;
+    const handle = Number(dlopen(file, Flag.now | (global ? Flag.global : 0) | (deep ? Flag.deep : 0)));
+    if (handle === 0) throw new Error(koffi.decode.string(dlerror()).replace(`${file}: `, ''));
+    return this.opened.push({ handle, global, asksForExecutableStack: asksForExecutableStack(handle) }) - 1;
   }
 
   has({ library, symbol }: Link): boolean {
@@ -36,19 +41,25 @@ export class Libraries {
     if (dladdr1(address, info, entry, RTLD_DL_SYMENT) === 0) return { address, isFunction: false, own: false };
     const symbolType = entry[0] ? koffi.decode.uint8(entry[0] + BigInt(SYMBOL_INFO_OFFSET)) & 0xf : -1;
     const home = koffi.decode.string(info[0]);
-    const isHome = dlopen(home, RTLD_LAZY_NOLOAD) === dlopen(this.opened[link.library]!.file, RTLD_LAZY_NOLOAD);
+    const isHome = loadedHandle(home) === this.opened[link.library]!.handle;
     return { address, isFunction: !DATA_SYMBOL_TYPES.includes(symbolType), own: isHome && !SYSTEM_LIBRARY.test(home) };
   }
 
-  bind({ library, symbol }: Link, result: string, parameters: readonly string[]): Callable {
-    return this.opened[library]!.handle.func(symbol, result, [...parameters]);
+  bind(link: Link, result: string, parameters: readonly string[]): Callable {
+    const address = this.addressOf(link);
+    if (address === undefined) throw new Error(`its library no longer has ${link.symbol}`);
+    const call = bindNative(address, result, parameters);
+    const asking = this.opened.filter((library) => library.asksForExecutableStack);
+    // Then the stack is left to the loader, in case a routine opens such a library by itself.
+    if (asking.length === 0) return call;
+    const executable = asking.some((library) => library.global || library === this.opened[link.library]);
+    return (...words) => {
+      setStackExecutable(executable);
+      return call(...words);
+    };
   }
 
   private addressOf({ library, symbol }: Link): number | undefined {
-    try {
-      return Number(this.opened[library]!.handle.symbol(symbol));
-    } catch {
-      return undefined; // koffi has no way to ask without throwing.
-    }
+    return dlsym(this.opened[library]!.handle, symbol) || undefined;
   }
 }

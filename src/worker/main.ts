@@ -14,7 +14,6 @@ import {
 import { SharedMemory } from '../protocol/shared-memory.js';
 import { Channel } from './channel.js';
 import { confine, exit, flushOutput, hasHeadroom, hideDescriptor } from './confine.js';
-import { restoreStandardMode } from './float-mode.js';
 import { Libraries } from './libraries.js';
 import { Runner } from './runner.js';
 
@@ -28,8 +27,13 @@ const channel = new Channel(hideDescriptor(INBOX_FD), hideDescriptor(OUTBOX_FD))
 const libraries = new Libraries();
 confine(serverPid!, memoryMegabytes!);
 
+function leave(code: number): never {
+  channel.hangUp();
+  return exit(code);
+}
+
 function nextFrame(): Buffer {
-  return channel.read() ?? exit(0);
+  return channel.read() ?? leave(0);
 }
 
 let serving: { runner: Runner; replaceable: boolean } | undefined;
@@ -43,7 +47,7 @@ function obey({ name, request }: Command): unknown {
     case 'find':
       return request.map((link) => libraries.describe(link));
     case 'serve':
-      serving = { runner: new Runner(request, libraries, memory), replaceable: request.replaceable };
+      serving = { runner: new Runner(request, libraries, memory, leave), replaceable: request.replaceable };
       return undefined;
   }
 }
@@ -52,9 +56,8 @@ function answer(command: Command): CommandReply {
   try {
     return { value: obey(command) };
   } catch (error) {
-    return { refusal: (error as Error).message.replace('Failed to load shared library: ', '') };
+    return { refusal: (error as Error).message };
   } finally {
-    restoreStandardMode();
     flushOutput();
   }
 }
@@ -64,6 +67,7 @@ function runNext(runner: Runner): boolean {
   const frame = nextFrame();
   runner.run(frame);
   channel.ring();
+  runner.tidy();
   flushOutput();
   return frame.length > LARGE_BYTES || runner.printed > LARGE_BYTES;
 }
@@ -78,5 +82,5 @@ for (let lastCheck = 0; ;) {
   if (hasHeadroom()) continue;
   gc!();
   // Leaving now costs no call. Running out in the middle of one would be blamed on its routine.
-  if (!hasHeadroom()) exit(EXIT_OUT_OF_MEMORY);
+  if (!hasHeadroom()) leave(EXIT_OUT_OF_MEMORY);
 }

@@ -9,11 +9,11 @@ import { AtomReader } from '../values/atom-reader.js';
 import { JsonWriter } from '../values/json-writer.js';
 import { Planner } from '../values/plan.js';
 import { AtomRuntime } from './atoms.js';
-import { exit } from './confine.js';
-import { FloatMode } from './float-mode.js';
 import { Handles } from './handles.js';
 import { Invoker } from './invoke.js';
 import type { Libraries } from './libraries.js';
+import { keepFloatEnvironment } from './native-call.js';
+import { ProcessState } from './process-state.js';
 import { Regions } from './regions.js';
 import { Reply } from './reply.js';
 
@@ -33,19 +33,22 @@ export class Runner {
   private readonly runtimes = new Map<number, AtomRuntime | undefined>();
   private readonly regions = new Regions();
   private readonly handles: Handles;
-  private readonly floatMode: FloatMode;
   private readonly reply: Reply;
   private readonly replaceable: boolean;
+  /** A context has none to go back to: what its routines change is its state. */
+  private readonly loadedState: ProcessState | undefined;
+  /** The id of the routine that has had the process since that state was last put back. */
+  private lastRoutine: number | undefined;
   private hasCalled = false;
 
   constructor(
     { routines, maxHandles, replaceable }: WorkerSetup,
     private readonly libraries: Libraries,
     private readonly memory: SharedMemory,
+    private readonly leave: (exitCode: number) => never,
   ) {
     this.routines = routines;
     this.replaceable = replaceable;
-    this.floatMode = new FloatMode(!replaceable);
     this.handles = new Handles(maxHandles);
     this.reply = new Reply(new JsonWriter((length) => memory.text(length)));
     // The file may have changed since the declarations were bound.
@@ -58,6 +61,8 @@ export class Runner {
       atoms?.initialize();
       this.runtimes.set(library, atoms);
     }
+    if (replaceable) this.loadedState = new ProcessState();
+    else keepFloatEnvironment();
   }
 
   /** The bytes of the last assignment's replies. */
@@ -74,18 +79,28 @@ export class Runner {
     let row = 0;
     for (let at: number = Header.words; row < words[Header.rowCount]!; row++, at += Row.words) {
       const ticket = (words[Header.firstTicket]! + row) | 0;
-      if (!memory.claim(ticket)) break;
+      // Rows that it leaves are taken back, and sent again when there is room for their replies.
+      if (2 * reply.out.at > memory.textBytes || !memory.claim(ticket)) break;
+      const id = words[at + Row.routine]!;
+      if (id !== this.lastRoutine) this.tidy();
+      this.lastRoutine = id;
       const start = words[at + Row.start]!;
       const allowance = words[at + Row.allowance]!;
       reader.at = start === NO_ARGUMENTS ? frame.length : start;
       reply.allowance = allowance === SAME_REQUEST ? reply.remaining : allowance;
       reply.elements = 0;
-      const outcome = this.runRow(words[at + Row.routine]!, reader, words[at + Row.strict] === 1);
+      const outcome = this.runRow(id, reader, words[at + Row.strict] === 1);
       this.hasCalled ||= memory.stage !== Stage.preparing;
       memory.finish(ticket, row, reply.out.at, outcome, reply.elements);
     }
     if (row > 0) memory.pace = ((performance.now() - begun) * 1e6) / row;
     this.regions.trim();
+  }
+
+  /** Undoes what the last routine did to the process. A timer must not wait for the next one, so it is due when idle too. */
+  tidy(): void {
+    if (this.lastRoutine !== undefined && this.loadedState?.restore() === false) this.leave(1);
+    this.lastRoutine = undefined;
   }
 
   private runRow(id: number, reader: AtomReader, strict: boolean): number {
@@ -108,7 +123,7 @@ export class Runner {
     } catch (error) {
       const ran = this.memory.stage !== Stage.preparing;
       // Earlier routines may have leaked the memory that this call lacks, so a fresh worker gets to try.
-      if (error instanceof RangeError && !ran && this.replaceable && this.hasCalled) exit(EXIT_OUT_OF_MEMORY);
+      if (error instanceof RangeError && !ran && this.replaceable && this.hasCalled) this.leave(EXIT_OUT_OF_MEMORY);
       const failure = toFailure(error, ran);
       out.at = start;
       out.json(`${failure.body},`);
@@ -125,11 +140,11 @@ export class Runner {
   }
 
   private compile(routine: Routine): { planner: Planner; invoker: Invoker } {
-    const { libraries, regions, handles, floatMode, memory: progress } = this;
+    const { libraries, regions, handles, memory: progress } = this;
     const atoms = this.runtimes.get(routine.link.library);
     return {
       planner: new Planner(routine),
-      invoker: new Invoker(routine, { libraries, regions, handles, atoms, floatMode, progress }),
+      invoker: new Invoker(routine, { libraries, regions, handles, atoms, progress }),
     };
   }
 }

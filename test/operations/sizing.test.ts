@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { cpuQuota, defaultWorkerMemory, defaultWorkers } from '../../src/cli/machine.js';
+import { cpuQuota, defaultWorkerMemory, defaultWorkers, memoryLimit } from '../../src/cli/machine.js';
 import { workspace } from '../support/workspace.js';
 
 const v1 = (folder, quota) => ({
@@ -22,6 +22,22 @@ test.each([
 ])('the CPU quota under %s', (_, membership, files, cores) => {
   const root = workspace({ ...files, membership: `${membership}\n` });
   expect(cpuQuota(root, path.join(root, 'membership'))).toBe(cores);
+});
+
+test.each([
+  ['v2', '0::/a', { 'a/memory.max': '1000\n', 'a/memory.high': 'max\n' }, 1000],
+  ['v2 with a limit on a parent only', '0::/a/b', { 'a/memory.max': '1000\n', 'a/b/memory.max': 'max\n' }, 1000],
+  ['v2 with a parent that throttles', '0::/a/b', { 'a/memory.high': '700\n', 'a/b/memory.max': '1000\n' }, 700],
+  ['v2 with no limit', '0::/a', { 'a/memory.max': 'max\n' }, Infinity],
+  [
+    'v1 with a limit on a parent only',
+    '5:memory:/a/b\n4:cpu:/\n0::/',
+    { 'memory/a/memory.limit_in_bytes': '1000\n', 'memory/a/b/memory.limit_in_bytes': '9223372036854771712\n' },
+    1000,
+  ],
+])('the memory limit under %s', (_, membership, files, bytes) => {
+  const root = workspace({ ...files, membership: `${membership}\n` });
+  expect(memoryLimit(root, path.join(root, 'membership'))).toBe(bytes);
 });
 
 test.each([

@@ -1,0 +1,49 @@
+// Every call into a library's code: on the routines' stack, and in a floating-point environment of its own.
+import koffi, { type TypeObject } from 'koffi';
+import type { Numeric } from '../model/types.js';
+import { checked, mprotect, PAGE, Protection, reserve, roundUp, view } from '../protocol/libc.js';
+import { machineCode, SLOTS, SLOTS_OFFSET } from './call-stub.js';
+import { STACK_TOP } from './stack.js';
+
+export type NativeType = string | TypeObject;
+
+export type Callable = (...parameters: (Numeric | string | Buffer)[]) => Numeric;
+
+/** As x86-64 starts a process: round to nearest, no traps, no flags. On arm64 that is all zeros. */
+const STANDARD_MXCSR = 0x1f80;
+const STANDARD_X87 = [0x37f, 0, 0xffff];
+
+const stub = reserve(SLOTS_OFFSET + PAGE);
+checked(mprotect(stub, SLOTS_OFFSET + PAGE, Protection.readWrite), 'mprotect');
+machineCode(process.arch).copy(Buffer.from(view(stub, PAGE)));
+checked(mprotect(stub, PAGE, Protection.readExecute), 'mprotect');
+
+const slots = new Uint32Array(view(stub + SLOTS_OFFSET, PAGE));
+const [TARGET, ARGUMENT_BYTES] = [SLOTS.target / 4, SLOTS.argumentBytes / 4];
+slots.set(halves(STACK_TOP), SLOTS.stack / 4);
+if (process.arch === 'x64') {
+  slots[SLOTS.mode / 4] = slots[SLOTS.standardMode / 4] = STANDARD_MXCSR;
+  slots.set(STANDARD_X87, SLOTS.x87 / 4);
+}
+
+function halves(address: number): [number, number] {
+  return [address % 2 ** 32, Math.floor(address / 2 ** 32)];
+}
+
+/** From now on, each call finds the floating-point environment that the last one left, and not the standard one. */
+export function keepFloatEnvironment(): void {
+  slots[SLOTS.keepsMode / 4] = 1;
+}
+
+export function bindNative(address: number, result: NativeType, parameters: readonly NativeType[]): Callable {
+  const call = koffi.decode(stub, koffi.proto(result, [...parameters])) as Callable;
+  const [low, high] = halves(address);
+  // As if no argument went in a register. koffi's stack has a spare page at its top, so reading too much is harmless.
+  const argumentBytes = roundUp(8 * parameters.length, 16);
+  return (...words) => {
+    slots[TARGET] = low;
+    slots[TARGET + 1] = high;
+    slots[ARGUMENT_BYTES] = argumentBytes;
+    return call(...words);
+  };
+}
