@@ -5,6 +5,7 @@ import { Failure } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
 import { toUtf8 } from '../values/body.js';
 import { onceAnswered } from './replies.js';
+import { takeTurn } from './turns.js';
 
 const JSON_LIKE =
   /^\s*(?:application\/(?:[\w.-]+\+)?json(?:-rpc)?|text\/(?:plain|json)|application\/x-www-form-urlencoded)?\s*(?:;|$)/i;
@@ -40,7 +41,7 @@ export class Bodies {
   }
 
   /**
-   * Hands on the body as UTF-8, and any error, that of `onBody` too, to `onError`.
+   * Hands on the body as UTF-8 in the request's turn, and any error, that of `onBody` too, to `onError`.
    * The rest of a body that is refused is read and dropped, so that the client hears why.
    */
   receive(reply: FastifyReply, onBody: (body: Buffer) => void, onError: (error: unknown) => void): void {
@@ -49,6 +50,7 @@ export class Bodies {
     const promised = Number(headers['content-length'] ?? this.limit);
     const refusal = unsupportedType(headers) ?? (promised > this.limit ? this.tooLarge() : undefined);
     if (refusal) return onError(refusal);
+    const turn = takeTurn(raw);
     let body: Buffer = EMPTY;
     let length = 0;
     let charged = 0;
@@ -70,7 +72,8 @@ export class Bodies {
       }
       length = total;
     };
-    function onEnd(): void {
+    const onEnd = (): void => turn(handOn);
+    function handOn(): void {
       try {
         onBody(toUtf8(length === body.length ? body : body.subarray(0, length), headers['content-type']));
       } catch (error) {
@@ -80,14 +83,15 @@ export class Bodies {
     function refuse(failure: Failure): void {
       raw.off('data', onData).off('end', onEnd);
       body = EMPTY;
-      onError(failure);
+      turn(() => onError(failure));
     }
     // If the client goes before the end, neither is called, and there is no one to answer.
     raw.on('data', onData).on('end', onEnd);
   }
 
-  read(reply: FastifyReply): Promise<Buffer> {
-    return new Promise((resolve, reject) => this.receive(reply, resolve, reject));
+  /** `use` starts within the request's turn, which would be over before an awaited body came. */
+  read<T>(reply: FastifyReply, use: (body: Buffer) => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => this.receive(reply, (body) => resolve(use(body)), reject));
   }
 
   private tooLarge(): Failure {

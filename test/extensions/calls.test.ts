@@ -226,7 +226,7 @@ describe('GET', () => {
   test.each(['GET', 'HEAD'])('%s may be cached', async (method) => {
     const { status, headers, text } = await send(server, `${method} /call/real?x=2`);
     expect([status, text]).toEqual([200, method === 'GET' ? '{"result":2.0}' : '']);
-    expect(headers).toMatchObject({ 'cache-control': 'public, max-age=77', vary: 'Prefer' });
+    expect(headers).toMatchObject({ 'cache-control': 'public, max-age=77', vary: 'Prefer, Routine-Context' });
   });
 
   test('neither POST nor a failed HEAD may be cached', async () => {

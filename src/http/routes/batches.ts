@@ -19,18 +19,18 @@ function logBatch({ log, raw, request }: FastifyReply, { failures }: BatchReply,
 
 export function batchRoutes(app: FastifyInstance, door: Door): void {
   app.post<Named>('/map/:name', { config: { doc: MAP_DOC } }, async (request, reply) => {
-    const text = await door.bodies.read(reply);
-    const { current } = door.service;
-    const routine = current.table.get(request.params.name);
-    const batch = await map(current, routine, text, callerOf(request));
+    const { routine, batch } = await door.bodies.read(reply, async (text) => {
+      const { current } = door.service;
+      const routine = current.table.get(request.params.name);
+      return { routine, batch: await map(current, routine, text, callerOf(request)) };
+    });
     await door.outflow.stream(reply, batch.chunks);
     logBatch(reply, batch, routine);
   });
 
   app.post('/rpc', { config: { doc: RPC_DOC } }, async (request, reply) => {
     const outcome = await door.bodies
-      .read(reply)
-      .then((text) => rpc(door.service.current, text, callerOf(request)))
+      .read(reply, (text) => rpc(door.service.current, text, callerOf(request)))
       .catch(respondToBadJson);
     if ('chunks' in outcome) {
       await door.outflow.stream(reply.code(outcome.silent ? 204 : 200), outcome.chunks);

@@ -1,5 +1,5 @@
 // POST and GET /call/{name}.
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Answer, Failure } from '../../model/errors.js';
 import type { Routine } from '../../model/routine.js';
 import { call } from '../../service/call.js';
@@ -8,6 +8,7 @@ import { queryToJson } from '../../values/spelling.js';
 import { callerOf, type Door, type Named } from '../door.js';
 import { CALL_DOC, GET_CALL_DOC } from '../openapi/fixed-routes.js';
 import { sendAnswer, sendError } from '../replies.js';
+import { takeTurn } from '../turns.js';
 
 export function callRoutes(app: FastifyInstance, door: Door): void {
   function callAndSend(reply: FastifyReply, routine: Routine, text: Buffer, caller: Caller): void {
@@ -26,7 +27,7 @@ export function callRoutes(app: FastifyInstance, door: Door): void {
     );
   });
 
-  app.get<Named>('/call/:name', { config: { doc: GET_CALL_DOC } }, (request, reply) => {
+  function callByQuery(request: FastifyRequest<Named>, reply: FastifyReply): void {
     const routine = door.service.current.table.get(request.params.name);
     if (!routine.pure) {
       const hint = 'POST the arguments as JSON, or declare the routine (PURE) if it is';
@@ -41,6 +42,17 @@ export function callRoutes(app: FastifyInstance, door: Door): void {
       'cache-control',
       caller.context === undefined ? `${audience}, max-age=${door.cacheSeconds}` : 'no-store',
     );
-    callAndSend(reply.header('vary', 'Prefer'), routine, text, caller);
+    callAndSend(reply.header('vary', 'Prefer, Routine-Context'), routine, text, caller);
+  }
+
+  app.get<Named>('/call/:name', { config: { doc: GET_CALL_DOC } }, (request, reply) => {
+    const turn = takeTurn(request.raw);
+    turn(() => {
+      try {
+        callByQuery(request, reply);
+      } catch (error) {
+        sendError(reply, error);
+      }
+    });
   });
 }

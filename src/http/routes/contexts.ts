@@ -2,26 +2,26 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Door } from '../door.js';
 import { END_DOC, OPEN_DOC } from '../openapi/fixed-routes.js';
+import { takeTurn } from '../turns.js';
 
 interface Identified {
   Params: { id: string };
 }
 
-/** A call arrives when its body ends. Waiting for that here too keeps pipelined requests in order. */
-function arrival({ raw }: FastifyRequest): Promise<unknown> {
-  return new Promise((resolve) => raw.on('end', resolve).resume());
+/** Acts in the request's turn, once it is whole. Any body is dropped. */
+function onArrival<T>({ raw }: FastifyRequest, act: () => Promise<T>): Promise<T> {
+  const turn = takeTurn(raw);
+  return new Promise((resolve) => raw.on('end', () => turn(() => resolve(act()))).resume());
 }
 
-export function contextRoutes(app: FastifyInstance, { service }: Door): void {
+export function contextRoutes(app: FastifyInstance, door: Door): void {
   app.put<Identified>('/contexts/:id', { config: { doc: OPEN_DOC } }, async (request, reply) => {
-    await arrival(request);
-    const isNew = await service.current.openContext(request.params.id);
+    const isNew = await onArrival(request, () => door.service.current.openContext(request.params.id));
     return reply.code(isNew ? 201 : 200).send({ status: 'open' });
   });
 
   app.delete<Identified>('/contexts/:id', { config: { doc: END_DOC } }, async (request, reply) => {
-    await arrival(request);
-    await service.current.endContext(request.params.id);
+    await onArrival(request, () => door.service.current.endContext(request.params.id));
     return reply.code(204).send();
   });
 }
