@@ -14,7 +14,7 @@ import { timerDelay } from '../model/limits.js';
 import type { RoutineTable } from '../model/table.js';
 import { listOf } from '../model/wording.js';
 import { answerClientError } from './client-errors.js';
-import type { Door } from './door.js';
+import { closedDoor, type Door } from './door.js';
 import { openApiDocument, registerSwagger } from './openapi/document.js';
 import { sendError } from './replies.js';
 import { batchRoutes } from './routes/batches.js';
@@ -80,7 +80,7 @@ export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<Fas
   return app;
 }
 
-/** The OpenAPI document, with no server. No route of this app is ever called, so it needs nothing behind it. */
+/** The OpenAPI document, with no server. */
 export async function describeApi(table: RoutineTable): Promise<object> {
-  return openApiDocument(await buildApp({ clientTimeout: 1 } as Door), table, false);
+  return openApiDocument(await buildApp(closedDoor()), table, false);
 }

@@ -3,9 +3,9 @@ import type { FastifyRequest, FastifySchema } from 'fastify';
 import type { Caller } from '../service/generation.js';
 import type { Metrics } from '../service/metrics.js';
 import type { Service } from '../service/service.js';
-import type { Bodies } from './bodies.js';
-import type { Guards } from './guards.js';
-import type { Outflow } from './outflow.js';
+import { Bodies } from './bodies.js';
+import { Guards } from './guards.js';
+import { Outflow } from './outflow.js';
 
 export interface Door {
   service: Service;
@@ -15,6 +15,24 @@ export interface Door {
   outflow: Outflow;
   cacheSeconds: number;
   clientTimeout: number;
+}
+
+/** For an app that is only described. It never listens, so nothing is behind this door. */
+export function closedDoor(): Door {
+  const clientTimeout = 1;
+  return {
+    get service(): never {
+      throw new Error('a closed door has no service');
+    },
+    get metrics(): never {
+      throw new Error('a closed door has no metrics');
+    },
+    guards: new Guards([], false),
+    bodies: new Bodies(0),
+    outflow: new Outflow(clientTimeout),
+    cacheSeconds: 0,
+    clientTimeout,
+  };
 }
 
 export interface Named {

@@ -95,8 +95,8 @@ export class Generation {
   }
 
   /** After the context's calls that came earlier and are still being checked. */
-  private inTurn<T>(id: string, act: () => Promise<T>): Promise<T> {
-    return this.prepare(id, { next: () => ({ done: true, value: act() }) });
+  inTurn<T>(line: string | undefined, act: () => Promise<T>): Promise<T> {
+    return this.prepare(line, { next: () => ({ done: true, value: act() }) });
   }
 
   /** Resolves when the requests that have been accepted so far are answered. */

@@ -11,7 +11,7 @@ import type { Caller, Generation } from './generation.js';
 import { Offsets } from './offsets.js';
 import { type Preparation, scanInSlices } from './pacer.js';
 import { RpcBatch } from './rpc-batch.js';
-import { INVALID_REQUEST, PARSE_ERROR, readEnvelope, respond } from './rpc-envelope.js';
+import { type Envelope, INVALID_REQUEST, PARSE_ERROR, readEnvelope, respond } from './rpc-envelope.js';
 
 /** No valid request is shorter. More entries than that allows would only multiply a body into errors. */
 const SHORTEST_REQUEST_BYTES = '{"jsonrpc":"2.0","method":"f"}'.length;
@@ -33,9 +33,20 @@ export function respondToBadJson(error: unknown): RpcResponse {
   return { answer, response: respond('null', answer, PARSE_ERROR) };
 }
 
-async function single(generation: Generation, text: Buffer, caller: Caller): Promise<RpcResponse> {
-  const { id, method, start, end, problem } = readEnvelope(text, 0);
-  const routine = problem ? undefined : generation.table.lookUp(method);
+/** A request that is no batch, from a text that has passed the scanner. */
+interface Single {
+  envelope: Envelope;
+  routine: Routine | undefined;
+}
+
+function readSingle({ table }: Generation, text: Buffer): Single {
+  const envelope = readEnvelope(text, 0);
+  return { envelope, routine: envelope.problem ? undefined : table.lookUp(envelope.method) };
+}
+
+async function callSingle(generation: Generation, text: Buffer, single: Single, caller: Caller): Promise<RpcResponse> {
+  const { envelope, routine } = single;
+  const { id, method, start, end, problem } = envelope;
   const answer = routine
     ? await callChecked(generation, routine, text.subarray(start, end), caller)
     : (problem ?? generation.table.whyNot(method)).answer;
@@ -46,23 +57,19 @@ function* prepare(generation: Generation, text: Buffer, caller: Caller): Prepara
   const entries = new Offsets();
   yield* scanInSlices(text, (start) => entries.push(start));
   // An empty array is no batch, and is refused as one bad request.
-  if (new JsonReader(text).peek() !== Char.openArray || entries.length === 0) return single(generation, text, caller);
+  if (entries.length === 0) return callSingle(generation, text, readSingle(generation, text), caller);
   const most = Math.ceil((generation.host.limits.maxBody * MEGABYTE) / SHORTEST_REQUEST_BYTES);
   if (entries.length > most)
     throw new Failure('too-large', `a batch has at most ${most} requests, as many as --max-body can hold`);
   return yield* new RpcBatch(new Batch(generation, caller), text, entries).submit();
 }
 
-/** The routine of a small single request, which then need not wait in the default context's line. */
-function foreseenRoutine({ table }: Generation, text: Buffer): Routine | undefined {
-  if (text.length > SMALL_BYTES) return undefined;
-  new JsonScanner(text).scan();
-  return table.lookUp(readEnvelope(text, 0).method);
-}
-
 export async function rpc(generation: Generation, text: Buffer, caller: Caller): Promise<RpcReply> {
-  return generation.prepare(
-    generation.lineOf(foreseenRoutine(generation, text), caller),
-    prepare(generation, text, caller),
-  );
+  if (text.length > SMALL_BYTES || new JsonReader(text).peek() === Char.openArray)
+    return generation.prepare(generation.lineOf(undefined, caller), prepare(generation, text, caller));
+  // A small request is read at once. Its routine is then known, so it need not wait in the default context's line.
+  new JsonScanner(text).scan();
+  const single = readSingle(generation, text);
+  const line = generation.lineOf(single.routine, caller);
+  return generation.inTurn(line, () => callSingle(generation, text, single, caller));
 }
