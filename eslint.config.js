@@ -13,7 +13,7 @@ const LAYERS = {
   pool: ['model', 'protocol'],
   service: ['model', 'declarations', 'values', 'protocol', 'pool'],
   http: ['model', 'values', 'service'],
-  cli: ['model', 'declarations', 'values', 'service', 'http'],
+  cli: ['model', 'declarations', 'values', 'service', 'http', 'client'],
 };
 
 /** The only folders that may use these. */

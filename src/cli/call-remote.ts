@@ -1,4 +1,5 @@
 // One call to a running server. The reply is passed on as it came, so that 2.0 stays 2.0.
+import { patientFetch, type Sending } from '../client/patient-fetch.js';
 import { type Answer, type ErrorCode, SetupError } from '../model/errors.js';
 import type { TypeName } from '../model/types.js';
 import { type Settings, UsageError } from './flags.js';
@@ -10,10 +11,10 @@ interface Json {
   parameters?: { name: string; type: TypeName; direction: string; sizes?: unknown[] }[];
 }
 
-async function ask(url: URL, init: RequestInit): Promise<Answer & { json: Json }> {
+async function ask(url: URL, sending: Sending): Promise<Answer & { json: Json }> {
   let status: number | undefined;
   try {
-    const response = await fetch(url, init);
+    const response = await patientFetch(url, sending);
     status = response.status;
     const body = await response.text();
     const json = JSON.parse(body) as Json;

@@ -1,5 +1,6 @@
 // A client for routined. It needs only `fetch`, and imports nothing of the server.
 import { type Arguments, encodeArguments, parseExactly, type Value } from './atoms.js';
+import { patientFetch } from './patient-fetch.js';
 import { type Reply, type RoutineError, toError, toReply } from './replies.js';
 
 export type { Argument, Arguments, Atom, Handle, Instance, Value } from './atoms.js';
@@ -90,8 +91,9 @@ abstract class Caller {
       ...(strict && { prefer: 'handling=strict' }),
       ...(this.contextId !== undefined && { 'routine-context': this.contextId }),
     };
+    const url = `${this.url.replace(/\/$/, '')}/${path}`;
     for (let attempt = 0; ; attempt++) {
-      const response = await fetch(`${this.url.replace(/\/$/, '')}/${path}`, { method, headers, body, signal });
+      const response = await patientFetch(url, { method, headers, body, signal });
       const json = response.status === 204 ? {} : parse(await response.text());
       if (response.ok && isAnswerTo(path, json)) return json;
       const error = toError(json, response.status);
