@@ -3,19 +3,13 @@ import { narrow, type Numeric } from '../model/types.js';
 import { shorten } from '../model/wording.js';
 import { Char, isDigit } from './characters.js';
 import { JsonReader } from './json-reader.js';
+import { significantDigits } from './numbers.js';
 import { Utf8 } from './utf8.js';
 
 export type AtomKind = 'integer' | 'float' | 'symbol' | 'instance' | 'opaque' | 'null' | 'compound' | 'other';
 
 const SPECIAL_FLOATS = ['NaN', 'Infinity', '-Infinity'];
 const QUOTED_BYTES = 256;
-
-function significantDigits(number: string): string {
-  const digits = number.replace(/e.*/i, '').replace(/[-.]/g, '');
-  let end = digits.length;
-  while (digits[end - 1] === '0') end--;
-  return digits.slice(digits.search(/[1-9]/), end);
-}
 
 export class AtomReader extends JsonReader {
   kind: AtomKind = 'null';
@@ -74,6 +68,11 @@ export class AtomReader extends JsonReader {
     return this.isTagged ? this.taggedText.replace(/^(-?)0+/, '$1') : this.text.toString('latin1', this.start, this.at);
   }
 
+  /** A finite number, with every digit that it was written with. */
+  get numeral(): string {
+    return this.kind === 'integer' ? this.digits : this.text.toString('latin1', this.numberStart, this.numberEnd);
+  }
+
   /** An integer that has not overflowed, exactly. */
   get exactInteger(): Numeric {
     return Number.isSafeInteger(this.value) ? this.value + 0 : narrow(BigInt(this.digits));
@@ -81,7 +80,7 @@ export class AtomReader extends JsonReader {
 
   /** Whether a whole float was written with digits that the double does not hold, as 9007199254740993.0 is. */
   get lostDigits(): boolean {
-    const written = significantDigits(this.text.toString('latin1', this.numberStart, this.numberEnd));
+    const written = significantDigits(this.numeral);
     return (
       written !== significantDigits(String(this.value)) && written !== significantDigits(String(BigInt(this.value)))
     );

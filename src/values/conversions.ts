@@ -82,10 +82,9 @@ function integerCodec(name: TypeName, { min, max }: IntegerType): Codec {
 
 function floatCodec(name: TypeName, { cell, max }: FloatType): Codec {
   const outOfRange = (): Misfit => new Misfit('out-of-range', `${withArticle(name)} holds ${-max} to ${max}`);
-  function toSingle(value: Numeric): number {
-    const nearest = typeof value === 'bigint' ? nearestSingle(value) : Math.fround(value);
-    if (!Number.isFinite(nearest) && Number.isFinite(Number(value))) throw outOfRange();
-    return nearest;
+  function checked(single: number, double: number): number {
+    if (!Number.isFinite(single) && Number.isFinite(double)) throw outOfRange();
+    return single;
   }
   const isSingle = cell === 'float';
   return {
@@ -93,10 +92,14 @@ function floatCodec(name: TypeName, { cell, max }: FloatType): Codec {
     fromAtom(atom: AtomReader): Scalar {
       if (atom.kind !== 'float' && atom.kind !== 'integer') throw mismatch(atom, name, 'a number');
       if (atom.overflowed) throw outOfRange();
-      if (!isSingle) return atom.value;
-      return toSingle(atom.kind === 'integer' && !Number.isSafeInteger(atom.value) ? atom.exactInteger : atom.value);
+      return isSingle ? checked(nearestSingle(atom.value, atom), atom.value) : atom.value;
     },
-    fromFixed: (value: Numeric | string): Scalar => (isSingle ? toSingle(value as Numeric) : Number(value)),
+    fromFixed(value: Numeric | string): Scalar {
+      const double = Number(value);
+      if (!isSingle) return double;
+      const isExact = typeof value === 'number';
+      return checked(isExact ? Math.fround(double) : nearestSingle(double, { numeral: String(value) }), double);
+    },
   };
 }
 

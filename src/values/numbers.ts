@@ -6,13 +6,27 @@ export function spellFloat(value: number): string {
   return Number.isInteger(value) && Math.abs(value) < 1e21 ? `${value}.0` : String(value);
 }
 
-/** The `float` nearest to an integer. Going by way of the nearest double would round twice. */
-export function nearestSingle(integer: bigint): number {
-  const magnitude = integer < 0n ? -integer : integer;
-  const shift = BigInt(Math.max(0, magnitude.toString(2).length - 53));
-  const kept = magnitude >> shift;
-  const sticky = kept << shift === magnitude ? 0n : 1n;
-  return Math.fround((integer < 0n ? -1 : 1) * Number((kept | sticky) << shift));
+/** A decimal's digits, from the first that is not 0 to the last. */
+export function significantDigits(numeral: string): string {
+  const digits = numeral.replace(/e.*/i, '').replace(/[-.]/g, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(digits.search(/[1-9]/), end);
+}
+
+/**
+ * The `float` nearest to a decimal, given the double nearest to it. Rounding that double again goes wrong where it lies
+ * midway between two floats, so only there is `numeral` read.
+ */
+export function nearestSingle(double: number, written: { readonly numeral: string }): number {
+  const inner = Math.fround(Math.abs(double) * (1 - Number.EPSILON));
+  const outer = Math.fround(Math.abs(double) * (1 + Number.EPSILON));
+  if (!(inner < outer)) return Math.fround(double);
+  const midpoint = (inner + Math.min(outer, 2 ** 128)) / 2;
+  // Every midpoint is a multiple of 2^-150. None is this near a power of ten, so the digits alone tell the order.
+  const boundary = significantDigits(String(BigInt(midpoint * 2 ** 150) * 5n ** 150n));
+  const digits = significantDigits(written.numeral);
+  return Math.sign(double) * (digits < boundary ? inner : digits > boundary ? outer : Math.fround(midpoint));
 }
 
 function readsBackAs(decimal: number, single: number): boolean {
