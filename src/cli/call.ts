@@ -4,6 +4,7 @@ import { callRemotely } from './call-remote.js';
 import { type Settings, UsageError } from './flags.js';
 import { withoutFlags } from './operands.js';
 import { requirePlatform } from './platform.js';
+import { printable } from './printable.js';
 
 async function answerFor([name = '', ...operands]: string[], settings: Settings): Promise<Answer> {
   if (settings.url !== undefined) return callRemotely(name, operands, settings);
@@ -17,6 +18,6 @@ export async function call(operands: string[], settings: Settings): Promise<void
     if (error instanceof Failure) return error.answer;
     throw error;
   });
-  console.log(body.toString());
+  console.log(printable(body.toString()));
   if (code) process.exitCode = 1;
 }

@@ -6,11 +6,12 @@ import type { Limits } from '../model/limits.js';
 import type { RoutineTable } from '../model/table.js';
 import { count } from '../model/wording.js';
 import { createHost, type Host } from '../service/service.js';
+import { printable } from './printable.js';
 
 /** What routines print goes to standard error, which keeps standard output for the command's answer. */
 export function terminalHost(limits: Limits): Host {
   return createHost(limits, (event) => {
-    if (event.type === 'output') console.error(event.line);
+    if (event.type === 'output') console.error(printable(event.line));
   });
 }
 

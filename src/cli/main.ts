@@ -5,6 +5,7 @@ import { SetupError } from '../model/errors.js';
 import { PRODUCT } from '../model/product.js';
 import { addFlags, type FlagName, type Settings, UsageError } from './flags.js';
 import { requirePlatform } from './platform.js';
+import { printable } from './printable.js';
 
 const LOADING: FlagName[] = ['routines', 'library', 'timeout', 'workerMemory'];
 const SERVING: FlagName[] = [
@@ -14,6 +15,7 @@ const SERVING: FlagName[] = [
 ];
 
 const program = new Command(PRODUCT.name).description(PRODUCT.description).version(PRODUCT.version).exitOverride();
+program.configureOutput({ outputError: (text, write) => write(printable(text)) });
 program.addHelpText(
   'after',
   `
@@ -107,7 +109,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else if (error instanceof SetupError) {
-    console.error(`${PRODUCT.name}: ${error.message}`);
+    console.error(`${PRODUCT.name}: ${printable(error.message)}`);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   } else throw error;
 }
