@@ -30,6 +30,12 @@ function invalid(message: string): Failure {
   });
 }
 
+/** An id is echoed, so a bare NaN or infinity would make the response invalid JSON. */
+function isId({ text, at }: JsonReader): boolean {
+  const first = text[at];
+  return first === Char.quote || first === Char.n || isDigit(text[first === Char.minus ? at + 1 : at]!);
+}
+
 /** The text must have passed the scanner. */
 export function readEnvelope(text: Buffer, at: number): Envelope {
   const reader = new JsonReader(text, at);
@@ -44,14 +50,13 @@ export function readEnvelope(text: Buffer, at: number): Envelope {
     const first = reader.peek();
     if (key === 'jsonrpc' && first === Char.quote) version = reader.string();
     else if (key === 'method' && first === Char.quote) method = reader.string();
-    else if (key === 'id' && (first === Char.quote || first === Char.n || first === Char.minus || isDigit(first))) {
-      envelope.id = reader.source();
-    } else if (key === 'params' && (first === Char.openArray || first === Char.openObject)) {
+    else if (key === 'id' && isId(reader)) envelope.id = reader.source();
+    else if (key === 'params' && (first === Char.openArray || first === Char.openObject)) {
       envelope.start = reader.at;
       reader.skip();
       envelope.end = reader.at;
     } else {
-      if (key === 'id') complaint = 'id must be a string, a number or null';
+      if (key === 'id') complaint = 'id must be a string, a finite number or null';
       if (key === 'params') complaint = 'params must be an array or an object';
       reader.skip();
     }

@@ -8,6 +8,7 @@ import { CELLS, PackedNumbers } from './cells.js';
 import { Char, END } from './characters.js';
 import { type Codec, codecFor, Misfit, type Scalar } from './conversions.js';
 import { JsonReader } from './json-reader.js';
+import { bracketsHint, enterListOfOne } from './lists.js';
 import type { Plan, Slot } from './slot.js';
 import type { Utf8 } from './utf8.js';
 
@@ -47,7 +48,12 @@ class Argument {
     if (reader.peek() === Char.openArray) return reader.enter();
     reader.readAtom();
     const argument = this.parameter.name;
-    throw new Failure('type-mismatch', `${label} is ${reader.written}, but must be ${wanted}`, { argument, index });
+    const hint = bracketsHint(reader, this.parameter, index !== undefined);
+    throw new Failure('type-mismatch', `${label} is ${reader.written}, but must be ${wanted}`, {
+      argument,
+      index,
+      hint,
+    });
   }
 
   private readRows(reader: AtomReader, slot: Slot, warnings: Warning[]): void {
@@ -125,7 +131,10 @@ export class Arguments {
       else if (first === Char.openObject) this.readByName(reader, plan);
       else if (first === END) this.checkCount(0);
       else {
-        const hint = 'put even a single argument in brackets, as in [2]';
+        const isQuoted = first === Char.quote && /^\s*[[{]/.test(reader.string());
+        const hint = isQuoted
+          ? 'the JSON is within a string, so it was encoded twice'
+          : 'put even a single argument in brackets, as in [2]';
         throw new Failure('bad-request', 'the arguments must be a JSON array or object', { hint });
       }
     } catch (error) {
@@ -154,7 +163,10 @@ export class Arguments {
         const { name } = argument.parameter;
         throw new Failure('bad-json', `the key ${name} is repeated, as names match in any case`, { argument: name });
       }
+      // R writes every value as a list. By position, [[2]] is more likely a slip.
+      const isListed = argument.parameter.sizes.length === 0 && enterListOfOne(reader);
       argument.read(reader, plan);
+      if (isListed) reader.more();
     }
     this.checkPresent(({ position }) => plan.slots[position]!.given);
   }

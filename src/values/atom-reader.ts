@@ -1,7 +1,7 @@
 // Reads one RuleWorks atom from JSON. The reader itself holds the atom, so a long array makes no garbage.
 import { narrow, type Numeric } from '../model/types.js';
 import { shorten } from '../model/wording.js';
-import { Char, isDigit } from './characters.js';
+import { Char, isDigit, startsNumber } from './characters.js';
 import { JsonReader } from './json-reader.js';
 import { significantDigits } from './numbers.js';
 import { Utf8 } from './utf8.js';
@@ -29,7 +29,7 @@ export class AtomReader extends JsonReader {
   readAtom(): void {
     const first = this.peek();
     this.start = this.at;
-    if (isDigit(first) || first === Char.minus) {
+    if (startsNumber(first)) {
       this.readNumber();
       this.kind = this.wasInteger ? 'integer' : 'float';
     } else if (first === Char.quote) {
@@ -94,7 +94,7 @@ export class AtomReader extends JsonReader {
     this.numberStart = this.at;
     this.value = this.number();
     this.numberEnd = this.at;
-    this.overflowed = !Number.isFinite(this.value);
+    this.overflowed = !Number.isFinite(this.value) && isDigit(this.text[this.at - 1]!);
   }
 
   private readTagged(): AtomKind {
@@ -104,7 +104,7 @@ export class AtomReader extends JsonReader {
     const first = this.peek();
     let kind: AtomKind = 'other';
     if (first === Char.quote) kind = this.readTaggedText(tag);
-    else if (isDigit(first) || first === Char.minus) {
+    else if (startsNumber(first)) {
       this.readNumber();
       if (tag === 'float') kind = tag;
       else if (tag === 'instance' && this.wasInteger && first !== Char.minus && !this.overflowed) {

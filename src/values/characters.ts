@@ -15,6 +15,8 @@ export const enum Char {
   nine = 0x39,
   colon = 0x3a,
   upperE = 0x45,
+  upperI = 0x49,
+  upperN = 0x4e,
   openArray = 0x5b,
   backslash = 0x5c,
   closeArray = 0x5d,
@@ -34,6 +36,11 @@ export function byteAt(text: Buffer, at: number): number {
 
 export function isDigit(byte: number): boolean {
   return byte >= Char.zero && byte <= Char.nine;
+}
+
+/** NaN and Infinity count as numbers, since Python writes them bare. */
+export function startsNumber(byte: number): boolean {
+  return isDigit(byte) || byte === Char.minus || byte === Char.upperN || byte === Char.upperI;
 }
 
 export function skipSpace(text: Buffer, from: number): number {

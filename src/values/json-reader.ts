@@ -67,6 +67,7 @@ export class JsonReader {
       } else if (head < FULL_GROUP) head = head * 10 + digit;
       else if (tailDigits++ < 9) tail = tail * 10 + digit;
     }
+    if (byte === Char.upperN || byte === Char.upperI) return this.notFinite();
     const hasExponent = byte === Char.e || byte === Char.upperE;
     const magnitude = hasExponent ? NaN : fromDigits(head, tail, tailDigits, point < 0 ? 0 : at - point - 1);
     if (hasExponent) for (at += 2; isDigit(byteAt(text, at));) at++;
@@ -91,6 +92,11 @@ export class JsonReader {
     const start = this.at;
     this.skip();
     return this.text.toString('utf8', start, this.at);
+  }
+
+  private notFinite(): number {
+    this.wasInteger = false;
+    return Number(this.source());
   }
 
   private skipContainer(): void {

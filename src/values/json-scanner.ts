@@ -3,25 +3,15 @@ import { Failure } from '../model/errors.js';
 import { MAX_JSON_DEPTH } from '../model/limits.js';
 import { shorten } from '../model/wording.js';
 import { byteAt, Char, END, isDigit, skipSpace } from './characters.js';
+import { causeAt } from './json-hints.js';
 import { JsonReader } from './json-reader.js';
 
 // No object with more keys than this is ever accepted, so remembering them all would only cost memory.
 const MOST_KEYS = 1000;
 const ESCAPE = /^(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/;
-const WORDS = ['true', 'false', 'null'];
-
-const HINTS: [RegExp, string][] = [
-  [/^'/, 'JSON has only double quotes; in cmd.exe, put the body in double quotes too'],
-  [/^(?:\/[/*]|#)/, 'JSON has no comments'],
-  [/^`/, 'leave out the Markdown fence'],
-  [/^[“”‘’]/, 'JSON needs straight double quotes'],
-  [/^(?:nan|inf)/i, 'write {"float": "NaN"}, {"float": "Infinity"} or {"float": "-Infinity"}'],
-  [/^[\w.]+=/, 'the body is JSON, not a form: write {"x": 2} or [2]'],
-  [/^[.+\d]/, 'a JSON number has a digit on each side of its point, and no leading + or 0'],
-  [/^[\]}]/, 'JSON allows no comma before a closing bracket'],
-  [/^[a-z_]/i, 'keys and strings need double quotes, which a shell may have removed'],
-  [/^[^\S \t\r\n]/, 'this is a space that JSON does not allow, such as a no-break space'],
-];
+const LONE_BACKSLASH = 'a backslash, as in a Windows path, is written twice';
+/** JSON has only the first three, but Python writes the others too. */
+const WORDS = ['true', 'false', 'null', 'NaN', 'Infinity', '-Infinity'];
 
 export class JsonScanner {
   private at = 0;
@@ -107,7 +97,7 @@ export class JsonScanner {
         const length = byteAt(text, ++at) === Char.u ? 5 : 1;
         let escape = '';
         for (let next = at; next < at + length; next++) escape += String.fromCharCode(byteAt(text, next));
-        if (!ESCAPE.test(escape)) throw this.unexpected(at, 'an escape such as \\\\, \\n or \\u00e9');
+        if (!ESCAPE.test(escape)) throw this.unexpected(at, 'an escape such as \\\\, \\n or \\u00e9', LONE_BACKSLASH);
       }
     }
   }
@@ -115,7 +105,9 @@ export class JsonScanner {
   private number(start: number): number {
     const { text } = this;
     let at = text[start] === Char.minus ? start + 1 : start;
-    at = byteAt(text, at) === Char.zero ? at + 1 : this.digits(at);
+    const first = byteAt(text, at);
+    if (first === Char.upperI) return this.word(start);
+    at = first === Char.zero ? at + 1 : this.digits(at);
     if (byteAt(text, at) === Char.point) at = this.digits(at + 1);
     const marker = byteAt(text, at);
     if (marker !== Char.e && marker !== Char.upperE) return at;
@@ -140,12 +132,9 @@ export class JsonScanner {
     throw this.unexpected(start, 'a value');
   }
 
-  private unexpected(at: number, wanted: string): Failure {
-    const ahead = this.text.toString('utf8', at, at + 40);
-    const [character] = ahead;
+  private unexpected(at: number, wanted: string, hint = causeAt(this.text, at)): Failure {
+    const [character] = this.text.toString('utf8', at, at + 4);
     const found = character === undefined ? 'the body ends' : `found ${JSON.stringify(character)}`;
-    const hinted = /value|key|digit/.test(wanted) || !/^[\]}]/.test(ahead);
-    const [, hint] = (hinted && HINTS.find(([pattern]) => pattern.test(ahead))) || [];
     return new Failure('bad-json', `expected ${wanted} at position ${at}, but ${found}`, { hint });
   }
 }

@@ -6,6 +6,8 @@ import { Arguments } from './arguments.js';
 import type { AtomReader } from './atom-reader.js';
 import { codecFor, Misfit, type Scalar } from './conversions.js';
 import { compileCondition, compileExpression } from './evaluate.js';
+import { JsonReader } from './json-reader.js';
+import { pointToMap } from './lists.js';
 import { sizingSteps, type Step } from './sizing.js';
 import { type Plan, Slot } from './slot.js';
 
@@ -63,7 +65,7 @@ export class Planner {
   private readonly blanks: Scalar[];
   private readonly steps: Step[];
 
-  constructor(routine: Routine) {
+  constructor(private readonly routine: Routine) {
     this.arguments = new Arguments(routine);
     this.blanks = routine.parameters.map((parameter) => codecFor(parameter).blank);
     this.steps = [...checkingSteps(routine), ...sizingSteps(routine)];
@@ -72,7 +74,12 @@ export class Planner {
   /** The reader stands before the arguments, or at the end of its text if there are none. */
   plan(reader: AtomReader, strict: boolean, allowance: number): Plan {
     const plan: Plan = { slots: this.blanks.map(blankSlot), warnings: [], elements: 0 };
-    this.arguments.read(reader, plan);
+    const start = reader.at;
+    try {
+      this.arguments.read(reader, plan);
+    } catch (error) {
+      throw error instanceof Failure ? pointToMap(error, this.routine, new JsonReader(reader.text, start)) : error;
+    }
     for (const step of this.steps) step(plan);
     if (!(plan.elements <= allowance)) throw pastElementLimit(plan.elements, allowance);
     if (strict && plan.warnings.length > 0) throw Failure.fromWarning(plan.warnings[0]!, false);

@@ -38,8 +38,9 @@ export function spellingToJson(text: string, argument: Spelled | undefined): str
     const { name, type, isArray } = argument!;
     const wanted = isArray ? `a JSON array of ${type}` : type === 'ATOM' || type === 'POINTER' ? 'JSON' : 'a number';
     const message = `${name} is ${JSON.stringify(shorten(text))}, but must be ${wanted}`;
-    // Advice on quotes would mislead someone who has mistyped a number.
-    const hint = wanted === 'a number' && error.details.hint?.includes('quotes') ? undefined : error.details.hint;
+    // Advice on quotes or brackets would mislead someone who has mistyped a number.
+    const hint =
+      wanted === 'a number' && /quotes|brackets/.test(error.details.hint ?? '') ? undefined : error.details.hint;
     throw new Failure('type-mismatch', message, { argument: name, hint });
   }
 }

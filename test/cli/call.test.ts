@@ -8,6 +8,7 @@ const folder = workspace({
     const char *echo(const char *text) { return text; }
     double dot(int n, double *x, double *y) { double sum = 0; while (n--) sum += x[n] * y[n]; return sum; }
     int chatter(void) { puts("to stdout"); fputs("to stderr\\n", stderr); fflush(stdout); return 1; }
+    int garble(void) { puts("\\033[2J\\302\\233\\177\\r\\té\\r"); fflush(stdout); return 1; }
     int tally(void) { static int count; return ++count; }
     void crash(void) { *(volatile int *)0 = 1; }
     void hang(void) { for (;;); }`,
@@ -17,6 +18,7 @@ const folder = workspace({
     (external-routine dot
       (accepts <n> int = (length <x>) <x> [] double-float <y> [<n>] double-float) (returns double-float))
     (external-routine chatter (returns int))
+    (external-routine garble (returns int))
     (external-routine tally (stateful) (returns int))
     (external-routine crash)
     (external-routine hang)
@@ -46,6 +48,8 @@ describe.each([
     ['echo -007', '"-007"'],
     ['echo -- --strict', '"--strict"'],
     ['chatter', '1'],
+    ['pow 2 -Infinity', '0.0'],
+    ['echo \x1b\x7f\x80\x9b\x9f¡', '"\\u001b\\u007f\\u0080\\u009b\\u009f¡"'],
   ])('%s prints only its reply', (line, result) => {
     expect(call(`${where} ${line}`)).toMatchObject({ status: 0, stdout: `{"result":${result}}\n` });
   });
@@ -60,6 +64,13 @@ describe.each([
     expect(failure(call(`${where} ${line}`))).toEqual([1, code]);
   });
 
+  test.each([
+    ['pow {"x":2,"y":3}', 'write x=2 y=3'],
+    ['labs [2]', 'write 2'],
+  ])('%s is told that it is a body', (line, hint) => {
+    expect(JSON.parse(call(`${where} ${line}`).stdout).error).toMatchObject({ code: 'type-mismatch', hint });
+  });
+
   test('a warning is no failure', () => {
     expect(call(`${where} labs 2.5`)).toMatchObject({ status: 0, stdout: expect.stringContaining('"rounded"') });
   });
@@ -69,6 +80,8 @@ test.each([
   ['echo -x', /-x.* put -- before/],
   ['--routines mine.rul pow x=2 3', /by position go before/],
   ['--context abcdefgh tally', /--context needs --url/],
+  ['echo -x\x9b', /-x\\u009b;/],
+  ['--timeout \x9b echo', /^[^\x9b]*\\u009b[^\x9b]*$/],
   ['--strict', /missing required argument/],
 ])('%s is a usage error', (line, message) => {
   expect(call(line)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
@@ -81,6 +94,10 @@ describe('with no server', () => {
 
   test('what a routine prints goes to standard error', () => {
     expect(call('--routines mine.rul chatter').stderr.trim().split('\n').sort()).toEqual(['to stderr', 'to stdout']);
+  });
+
+  test('and cannot drive the terminal', () => {
+    expect(call('--routines mine.rul garble').stderr).toBe('\\u001b[2J\\u009b\\u007f\\u000d\té\n');
   });
 
   test('--timeout ends a hang', () => {

@@ -196,7 +196,22 @@ describe('descriptions', () => {
 
 describe('GET', () => {
   const numbers = { '.5': 0.5, '-.5': -0.5, '25.': 25, '+2': 2, '%2B2': 2, '1e+5': 1e5, '-5.e+1': -50, '1E-2': 0.01 };
-  const notNumbers = ['', 'abc', '.', '+', '0x10', '1,5', '1+2', '2+', '++2', 'NaN', 'true', 'null', '%222%22', '[2]'];
+  const notNumbers = [
+    '',
+    'abc',
+    '.',
+    '+',
+    '0x10',
+    '1,5',
+    '1+2',
+    '2+',
+    '++2',
+    'nan',
+    'true',
+    'null',
+    '%222%22',
+    '[2,3]',
+  ];
   test.each([
     ...Object.entries(numbers).map(([text, value]) => [`real?x=${text}`, gives(value)]),
     ...notNumbers.map((text) => [`real?x=${text}`, refused('type-mismatch', { argument: 'x' })]),

@@ -48,7 +48,9 @@ const REFUSED = [
 
 /** Gives each reply's count, or else its status. */
 async function outcomes(id, requests) {
-  const texts = requests.map(([line, rest]) => `${line} HTTP/1.1\r\nHost: localhost\r\nRoutine-Context: ${id}\r\n${rest}`);
+  const texts = requests.map(
+    ([line, rest]) => `${line} HTTP/1.1\r\nHost: localhost\r\nRoutine-Context: ${id}\r\n${rest}`,
+  );
   const socket = connect(server);
   socket.write(`${texts.join('')}GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n`);
   const replies = Buffer.concat(await socket.toArray())

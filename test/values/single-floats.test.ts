@@ -36,7 +36,9 @@ function aroundMidpoint(bits) {
 const edges = [0, 1, 2, 0x7ffffe, 0x7fffff, 0x800000, 0x3f7fffff, 0x3f800000, LARGEST - 1, LARGEST];
 const drawn = fc.sample(fc.noBias(fc.nat(LARGEST)), { seed: 1995, numRuns: 300 });
 const powersOfTen = Array.from({ length: 85 }, (_, at) => [`1e${at - 46}`, `9.${'9'.repeat(20)}e${at - 47}`]);
-const NUMERALS = [...[...edges, ...drawn].map(aroundMidpoint), ...powersOfTen].flat().flatMap((text) => [text, `-${text}`]);
+const NUMERALS = [...[...edges, ...drawn].map(aroundMidpoint), ...powersOfTen]
+  .flat()
+  .flatMap((text) => [text, `-${text}`]);
 
 async function outcomes(name, spell) {
   const { body } = await server.post(`/map/${name}`, `[${NUMERALS.map((text) => `[${spell(text)}]`)}]`);
