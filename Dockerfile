@@ -6,14 +6,14 @@ WORKDIR /opt/routined
 COPY package.json package-lock.json ./
 # koffi comes prebuilt, and `prepare` would look for sources that are not here yet.
 RUN npm ci --ignore-scripts --no-audit --no-fund
-COPY tsconfig.json ./
+COPY tsconfig.base.json tsconfig.json ./
 COPY src src
+COPY page page
 RUN npm run build \
     && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
-    && rm -r src tsconfig.json package-lock.json
+    && rm -r src page/*.ts page/tsconfig.json tsconfig*.json package-lock.json
 COPY LICENSE docker/healthcheck.js ./
 COPY include include
-COPY page page
 COPY routines.d routines.d
 RUN chmod -R a+rX .
 

@@ -28,13 +28,13 @@ function importRules(layer) {
 }
 
 export default ts.config(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'build'] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['page/**'], languageOptions: { globals: globals.browser } },
   {
-    files: ['src/**/*.ts'],
+    files: ['{src,page,bench,scripts}/**/*.ts', 'docker/*.js'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -43,5 +43,7 @@ export default ts.config(
       '@typescript-eslint/no-unsafe-enum-comparison': 'off',
     },
   },
+  // JavaScript has its annotations in comments, which this rule does not read.
+  { files: ['docker/*.js'], rules: { '@typescript-eslint/explicit-function-return-type': 'off' } },
   Object.keys(LAYERS).map(importRules),
 );

@@ -9,14 +9,15 @@ const PREFIX = '/docs';
 const DOCUMENTS = [`${PREFIX}/json`, `${PREFIX}/yaml`];
 /** Swagger UI's style sheet holds its icons as data: URLs. */
 const POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+const SCRIPTS = 'dist/page';
 
-function pageFile(filename: string): { filename: string; content: string } {
-  return { filename, content: fs.readFileSync(packagePath(`page/${filename}`), 'utf8') };
+function pageFile(folder: string, filename: string): { filename: string; content: string } {
+  return { filename, content: fs.readFileSync(packagePath(`${folder}/${filename}`), 'utf8') };
 }
 
 /** The links are relative, so that the page also works under a proxy's prefix. */
 function pageHandler(): RouteHandlerMethod {
-  const { content } = pageFile('index.html');
+  const { content } = pageFile('page', 'index.html');
   return (request: FastifyRequest, reply: FastifyReply) => {
     const [path = ''] = request.url.split('?');
     const html = content.replaceAll('"static/', path.endsWith('/') ? '"static/' : '"docs/static/');
@@ -38,8 +39,8 @@ export async function docsRoutes(app: FastifyInstance, sendDocument: RouteHandle
       routePrefix: PREFIX,
       staticCSP: POLICY,
       theme: {
-        css: [pageFile('page.css')],
-        js: ['main.js', 'token.js', 'search.js', 'display.js', 'references.js'].map(pageFile),
+        css: [pageFile('page', 'page.css')],
+        js: fs.readdirSync(packagePath(SCRIPTS)).map((filename) => pageFile(SCRIPTS, filename)),
       },
     });
   });

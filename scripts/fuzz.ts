@@ -4,16 +4,21 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import os from 'node:os';
 import vm from 'node:vm';
-import { parseBlocks } from '../dist/declarations/blocks.js';
-import { Diagnostics, render, Source } from '../dist/declarations/diagnostics.js';
-import { decodeFile } from '../dist/model/encoding.js';
-import { Planner } from '../dist/values/plan.js';
-import { randomFrom, startServer } from './server.js';
+import { readDeclarations } from './internals.js';
+import { inProject, randomFrom, startServer } from './server.js';
+
+interface Target {
+  make: () => Buffer;
+  run: (input: Buffer) => Promise<void> | void;
+}
+
+type Name = keyof typeof ARGUMENTS;
+type Request = [method: string, route: string, body?: Buffer];
 
 const HANG_MS = 10_000;
-const [target, minutes = 3, seed = 1] = process.argv.slice(2);
+const [target = '', minutes = '3', seed = '1'] = process.argv.slice(2);
 const random = randomFrom(Number(seed));
-const pick = (items) => items[random(items.length)];
+const pick = <Item>(items: Item[]): Item => items[random(items.length)]!;
 
 const PIECES = [
   ...'()[]{}|";^<>=+-*/.,:\\#%&eE0 \n\r\t\0\x1a\xa0é',
@@ -33,19 +38,19 @@ const PIECES = [
   ],
 ];
 
-function mutate(seeds) {
+function mutate(seeds: string[]): Buffer {
   let bytes = Buffer.from(pick(seeds));
   for (let edits = 1 + random(3); edits > 0; edits--) {
     const at = random(bytes.length + 1);
     const donor = Buffer.from(pick(seeds));
     const slice = donor.subarray(random(donor.length)).subarray(0, 1 + random(24));
     // A long repeat shows work that grows faster than its input.
-    const repeated = () => Buffer.alloc(slice.length * (random(100) ? random(40) : random(30_000)), slice);
+    const repeated = (): Buffer => Buffer.alloc(slice.length * (random(100) ? random(40) : random(30_000)), slice);
     const insert = pick([
-      () => Buffer.from(pick(PIECES)),
-      () => slice,
-      () => Buffer.of(random(256)),
-      () => Buffer.of(),
+      (): Buffer => Buffer.from(pick(PIECES)),
+      (): Buffer => slice,
+      (): Buffer => Buffer.of(random(256)),
+      (): Buffer => Buffer.of(),
       repeated,
     ])();
     bytes = Buffer.concat([bytes.subarray(0, at), insert, bytes.subarray(at + pick([0, 0, 1, random(12)]))]);
@@ -62,30 +67,26 @@ const ARGUMENTS = {
   matrix: ['[[[1,2],[3,4]]]', '{"x":[[],[],[]]}'],
 };
 
-function declarations() {
-  const text = fs.readFileSync(new URL('subjects.rul', import.meta.url), 'utf8');
+function declarations(): Target {
+  const text = fs.readFileSync(inProject('scripts/subjects.rul'), 'utf8');
   const seeds = [text, ...text.split(/^(?=\(external)/m).map((form) => `(declaration-block a)${form}(end-block)`)];
-  const parse = (input) => {
-    const { text = '' } = decodeFile(input);
-    const diagnostics = new Diagnostics();
-    const routines = parseBlocks(new Source('fuzz.rul', text), diagnostics).flatMap((block) => block.routines);
-    for (const { signature } of routines) new Planner(signature);
-    diagnostics.list().forEach(render);
-  };
-  const [script, context] = [new vm.Script('parse(input)'), vm.createContext({ parse })];
+  const [script, context] = [new vm.Script('parse(input)'), vm.createContext({ parse: readDeclarations })];
   return {
     make: () => mutate(seeds),
-    run: (input) => script.runInContext(Object.assign(context, { input }), { timeout: HANG_MS }),
+    run: (input) => void script.runInContext(Object.assign(context, { input }), { timeout: HANG_MS }),
   };
 }
 
 /** Through a real server, so that the workers' reading and printing are covered too. */
-async function overHttp(make, request) {
+async function overHttp(
+  make: (name: Name) => Buffer,
+  request: (name: Name, input: Buffer) => Request,
+): Promise<Target> {
   const { send } = await startServer(['--worker-memory', '256', '--max-elements', '100000']);
-  let name;
+  let name: Name;
   return {
-    make: () => make((name = pick(Object.keys(ARGUMENTS)))),
-    async run(input) {
+    make: () => make((name = pick(Object.keys(ARGUMENTS) as Name[]))),
+    async run(input): Promise<void> {
       const timer = setTimeout(() => fail(input, `${name} gave no answer`), HANG_MS);
       const { status, text } = await send(...request(name, input));
       clearTimeout(timer);
@@ -97,15 +98,15 @@ async function overHttp(make, request) {
   };
 }
 
-function json() {
-  let route;
-  function make(name) {
-    const envelope = (params) => `{"jsonrpc":"2.0","method":"${name}","params":${params},"id":1}`;
+function json(): Promise<Target> {
+  let route: string;
+  function make(name: Name): Buffer {
+    const envelope = (params: string): string => `{"jsonrpc":"2.0","method":"${name}","params":${params},"id":1}`;
     const rows = ARGUMENTS[name];
-    const doors = [
+    const doors: [route: string, seeds: string[]][] = [
       [`/call/${name}`, rows],
-      [`/map/${name}`, [`[${rows}]`]],
-      ['/rpc', [...rows.map(envelope), `[${rows.map(envelope)}]`]],
+      [`/map/${name}`, [`[${rows.join()}]`]],
+      ['/rpc', [...rows.map(envelope), `[${rows.map(envelope).join()}]`]],
     ];
     const [chosen, seeds] = pick(doors);
     route = chosen;
@@ -114,7 +115,7 @@ function json() {
   return overHttp(make, (_, input) => ['POST', route, input]);
 }
 
-function query() {
+function query(): Promise<Target> {
   const seeds = [
     'x=.5&n=4&y=[1,+2,25.]',
     'x=-1e+5',
@@ -123,7 +124,7 @@ function query() {
     'x=[[1,2],[3,4]]',
     'x={"instance":7}',
   ];
-  const escape = (input) =>
+  const escape = (input: Buffer): string =>
     input.toString('latin1').replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, '0')}`);
   return overHttp(
     () => mutate(seeds).subarray(0, 5000),
@@ -131,18 +132,19 @@ function query() {
   );
 }
 
-function fail(input, problem) {
+function fail(input: Buffer, problem: unknown): never {
   const file = `${os.tmpdir()}/routined-fuzz-${target}.bin`;
   fs.writeFileSync(file, input);
   console.error(problem, `\nThe input is in ${file}`);
   process.exit(1);
 }
 
-const setUp = { declarations, json, query }[target];
+const TARGETS: Record<string, () => Target | Promise<Target>> = { declarations, json, query };
+const setUp = TARGETS[target];
 assert(setUp, 'the targets are declarations, json and query');
 const { make, run } = await setUp();
 let count = 0;
-for (const end = Date.now() + minutes * 60_000; Date.now() < end; count++) {
+for (const end = Date.now() + Number(minutes) * 60_000; Date.now() < end; count++) {
   const input = make();
   try {
     await run(input);

@@ -3,31 +3,46 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
+import type { Server } from './servers.js';
+import type { LargeWork, SmallWork } from './workloads.js';
+
+interface Hammered {
+  latencies: number[];
+  rate: number;
+}
+
+interface Posted {
+  milliseconds: number;
+  verify: () => void;
+}
 
 /** Sends one small request over and over on each connection, and checks every answer. Gives the latencies in ms. */
-export async function hammer({ port }, { route, body, answer }, connections, seconds) {
+export async function hammer(
+  { port }: Server,
+  { route, body, answer }: SmallWork,
+  connections: number,
+  seconds: number,
+): Promise<Hammered> {
   const head = `POST ${route} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: ${body.length}`;
   const request = Buffer.from(`${head}\r\n\r\n${body}`);
-  const latencies = [];
+  const latencies: number[] = [];
   const start = performance.now();
   const sockets = Array.from({ length: connections }, () => {
     let [sentAt, received] = [start, ''];
-    function callback(length, buffer) {
+    const buffer = Buffer.alloc(4096);
+    /** Returning false would pause the socket. */
+    function callback(length: number): boolean {
       received += buffer.toString('latin1', 0, length);
-      if (!received.endsWith('}')) return;
+      if (!received.endsWith('}')) return true;
       assert(received.endsWith(answer), received);
       const now = performance.now();
       latencies.push(now - sentAt);
       [sentAt, received] = [now, ''];
       if (now - start < seconds * 1000) socket.write(request);
       else socket.destroy();
+      return true;
     }
-    const socket = net.connect({
-      host: '127.0.0.1',
-      port,
-      noDelay: true,
-      onread: { buffer: Buffer.alloc(4096), callback },
-    });
+    const socket = net.connect({ host: '127.0.0.1', port, noDelay: true, onread: { buffer, callback } });
     socket.write(request);
     return socket;
   });
@@ -38,17 +53,17 @@ export async function hammer({ port }, { route, body, answer }, connections, sec
 const agent = new http.Agent({ keepAlive: true });
 
 /** Sends one large request. The answer is checked when the caller asks, so that checking is never timed. */
-export async function post({ port }, { route, body, check }) {
+export async function post({ port }: Server, { route, body, type, check }: LargeWork): Promise<Posted> {
   const start = performance.now();
-  const headers = { 'content-type': 'application/json' };
-  const [response] = await once(
+  const headers = { 'content-type': type };
+  const [response] = (await once(
     http.request({ host: '127.0.0.1', port, path: route, method: 'POST', headers, agent }).end(body),
     'response',
-  );
-  const chunks = [];
+  )) as [http.IncomingMessage];
+  const chunks: Buffer[] = [];
   await once(
-    response.on('data', (chunk) => chunks.push(chunk)),
+    response.on('data', (chunk: Buffer) => chunks.push(chunk)),
     'end',
   );
-  return { milliseconds: performance.now() - start, verify: () => check(JSON.parse(Buffer.concat(chunks).toString())) };
+  return { milliseconds: performance.now() - start, verify: () => check(Buffer.concat(chunks)) };
 }

@@ -1,5 +1,6 @@
 // Fetches the OpenAPI document, with a token if need be, and starts Swagger UI on it.
 import { displayPlugin, pageDocument } from './display.js';
+import type { Api } from './openapi.js';
 import { referencesPlugin } from './references.js';
 import { search, searchPlugin } from './search.js';
 import { askForToken, authorization } from './token.js';
@@ -7,20 +8,20 @@ import { askForToken, authorization } from './token.js';
 /** This file is served from docs/static/theme/. */
 const ROOT = new URL('../../../', import.meta.url);
 
-const status = document.getElementById('status');
-const searchField = document.getElementById('search');
+const status = document.querySelector('#status')!;
+const searchField = document.querySelector<HTMLInputElement>('#search')!;
 
-async function fetchDocument() {
+async function fetchDocument(): Promise<Api> {
   for (;;) {
     const response = await fetch(new URL('openapi.json', ROOT), { headers: authorization() });
-    if (response.ok) return response.json();
+    if (response.ok) return (await response.json()) as Api;
     if (response.status !== 401) throw new Error(`the server answered ${response.status}`);
     await askForToken();
   }
 }
 
-function show(api) {
-  const ui = window.SwaggerUIBundle({
+function show(api: Api): void {
+  const ui = SwaggerUIBundle({
     dom_id: '#routines',
     spec: pageDocument(api, ROOT),
     plugins: [displayPlugin, referencesPlugin, searchPlugin],
@@ -33,7 +34,7 @@ function show(api) {
     requestInterceptor: (request) => Object.assign(request, { headers: { ...request.headers, ...authorization() } }),
     responseInterceptor(response) {
       // Tokens can be rotated while the page is open.
-      if (response.status === 401) askForToken();
+      if (response.status === 401) void askForToken();
       return response;
     },
   });
@@ -52,5 +53,5 @@ function show(api) {
 try {
   show(await fetchDocument());
 } catch (error) {
-  status.textContent = `The routines could not be loaded: ${error.message}`;
+  status.textContent = `The routines could not be loaded: ${(error as Error).message}`;
 }

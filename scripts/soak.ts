@@ -4,67 +4,75 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { randomFrom, startServer } from './server.js';
+import { type Headers, randomFrom, startServer } from './server.js';
+
+interface Answer {
+  result?: number;
+  error?: { code: string };
+}
+
+/** The result, or the code of the error. */
+type Outcome = number | string | undefined;
+type Sample = Record<'megabytes' | 'workers' | 'descriptors' | 'connections', number>;
 
 const PHASES = 10;
 const MOST_GROWTH_MB = 40;
 const minutes = Number(process.argv[2] ?? 10);
 const random = randomFrom(1);
 const { child, port, send } = await startServer(['--workers', '2', '--context-idle', '2']);
-const done = {};
+const done: Record<string, number> = {};
+
+const outcome = ({ error, result }: Answer): Outcome => error?.code ?? result;
 
 /** On a busy machine, a hang in one worker and crashes in the other can keep a call waiting past its time limit. */
-async function call(name, body, headers) {
-  const reply = await send('POST', `/call/${name}`, JSON.stringify(body), headers);
-  if (reply.json.error?.code !== 'overloaded') return reply;
+async function call(name: string, body: unknown[], headers?: Headers): Promise<Outcome> {
+  const { json } = await send('POST', `/call/${name}`, JSON.stringify(body), headers);
+  const answer = outcome(json as Answer);
+  if (answer !== 'overloaded') return answer;
   done.overloaded = (done.overloaded ?? 0) + 1;
   return call(name, body, headers);
 }
-const outcome = ({ error, result }) => error?.code ?? result;
 
 /** Each with the pause that follows it, in ms. */
-const ACTIVITIES = {
+const ACTIVITIES: Record<string, [pause: number, act: () => Promise<void> | void]> = {
   calls: [
     5,
-    async () => {
+    async (): Promise<void> => {
       const numbers = Array.from({ length: 16 }, () => random(1e9));
       const replies = await Promise.all(numbers.map((x) => call('twice', [x])));
       assert.deepEqual(
-        replies.map(({ json }) => outcome(json)),
+        replies,
         numbers.map((x) => 2 * x),
       );
     },
   ],
   arrays: [
     200,
-    async () => {
+    async (): Promise<void> => {
       const n = random(300_000);
-      assert.equal(
-        outcome((await call('total', [Array.from({ length: n }, (_, i) => i + 1)])).json),
-        (n * (n + 1)) / 2,
-      );
+      assert.equal(await call('total', [Array.from({ length: n }, (_, i) => i + 1)]), (n * (n + 1)) / 2);
     },
   ],
-  crashes: [1000, async () => assert.equal(outcome((await call('twice', [-1])).json), 'routine-crashed')],
-  hangs: [6000, async () => assert.equal(outcome((await call('twice', [-2])).json), 'timed-out')],
+  crashes: [1000, async (): Promise<void> => assert.equal(await call('twice', [-1]), 'routine-crashed')],
+  hangs: [6000, async (): Promise<void> => assert.equal(await call('twice', [-2]), 'timed-out')],
   maps: [
     1000,
-    async () => {
-      const rows = Array.from({ length: 20_000 }, () => [random(1e9)]).with(random(20_000), [-1]);
+    async (): Promise<void> => {
+      const rows = Array.from({ length: 20_000 }, (): [number] => [random(1e9)]).with(random(20_000), [-1]);
       const { json } = await send('POST', '/map/twice', JSON.stringify(rows));
       assert.deepEqual(
-        json.map(outcome),
+        (json as Answer[]).map(outcome),
         rows.map(([x]) => (x < 0 ? 'routine-crashed' : 2 * x)),
       );
     },
   ],
   contexts: [
     1500,
-    async () => {
+    async (): Promise<void> => {
       const id = `context-${random(1e9)}`;
       assert.equal((await send('PUT', `/contexts/${id}`)).status, 201);
       for (let count = 1; count <= 20; count++) {
-        const answer = outcome((await call('next', [], { 'routine-context': id })).json);
+        const answer = await call('next', [], { 'routine-context': id });
         if (answer === 'context-gone') return; // A reload ended it.
         assert.equal(answer, count);
       }
@@ -73,7 +81,7 @@ const ACTIVITIES = {
   ],
   vanishings: [
     100,
-    async () => {
+    async (): Promise<void> => {
       const body = JSON.stringify(Array(30_000).fill([21]));
       const request = `POST /map/twice HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
       const socket = net.connect(port, '127.0.0.1').on('error', () => {});
@@ -82,22 +90,23 @@ const ACTIVITIES = {
       socket[random(2) ? 'destroy' : 'resetAndDestroy']();
     },
   ],
-  reloads: [15_000, async () => assert(child.kill('SIGHUP'))],
+  reloads: [15_000, (): void => assert(child.kill('SIGHUP'))],
 };
 
-function measure() {
-  const status = (pid) => fs.readFileSync(`/proc/${pid}/status`, 'utf8');
+function residentMegabytes(pid: string): number {
+  return Number(/VmRSS:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) / 1024;
+}
+
+function measure(): Sample {
   const workers = fs.readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8').split(' ').filter(Boolean);
-  const megabytes = Math.round(
-    [child.pid, ...workers].reduce((sum, pid) => sum + /VmRSS:\s*(\d+)/.exec(status(pid))[1] / 1024, 0),
-  );
+  const megabytes = Math.round([String(child.pid), ...workers].reduce((sum, pid) => sum + residentMegabytes(pid), 0));
   const sockets = fs
     .readFileSync('/proc/net/tcp', 'utf8')
     .split('\n')
     .map((line) => line.trim().split(/\s+/));
   // The client's idle connections vary in number, and are no leak.
   const connections = sockets.filter(
-    ([, local, , state]) => state === '01' && parseInt(local.split(':')[1], 16) === Number(port),
+    ([, local, , state]) => state === '01' && parseInt(local!.split(':')[1]!, 16) === port,
   );
   return {
     megabytes,
@@ -107,7 +116,7 @@ function measure() {
   };
 }
 
-const samples = [];
+const samples: Sample[] = [];
 for (let phase = 1; phase <= PHASES; phase++) {
   const end = Date.now() + (minutes * 60_000) / PHASES;
   await Promise.all(
@@ -125,9 +134,10 @@ for (let phase = 1; phase <= PHASES; phase++) {
 
 console.log('rounds:', done);
 const [early, late] = [samples.slice(1, 4), samples.slice(-3)];
-const least = (some, field) => Math.min(...some.map((sample) => sample[field]));
+const least = (some: Sample[], field: keyof Sample): number => Math.min(...some.map((sample) => sample[field]));
 assert(least(late, 'megabytes') <= least(early, 'megabytes') + MOST_GROWTH_MB, 'memory grew');
 assert(least(late, 'connections') <= 32, 'connections were left open');
-for (const field of ['workers', 'descriptors']) assert(least(late, field) <= least(early, field), `${field} grew`);
+for (const field of ['workers', 'descriptors'] as const)
+  assert(least(late, field) <= least(early, field), `${field} grew`);
 console.log('no wrong answer, and nothing grew');
 process.exit(0);

@@ -1,16 +1,18 @@
 // Where the page departs from how Swagger UI would show the document.
+import type { Api, PathItem } from './openapi.js';
+import type { Plugin, System } from './swagger-ui.js';
 
 /** One row for each routine: a line of text stands for the GET twin of a PURE one. */
-function withoutTwin(path, { post, get, ...others }) {
+function withoutTwin(path: string, { post, get, ...others }: PathItem): PathItem {
   if (!post?.operationId || get?.operationId !== `${post.operationId}.get`)
     return { ...others, ...(post && { post }), ...(get && { get }) };
-  const names = get.parameters.filter((parameter) => parameter.in === 'query').map(({ name }) => `${name}=…`);
+  const names = (get.parameters ?? []).filter((parameter) => parameter.in === 'query').map(({ name }) => `${name}=…`);
   const note = `It is PURE, so it also answers GET ${[path, names.join('&')].filter(Boolean).join('?')}`;
   return { post: { ...post, description: [post.description, note].filter(Boolean).join('\n') } };
 }
 
 /** The page sends the token itself, so Swagger UI is told of none. */
-export function pageDocument({ openapi, info, tags, paths, components }, root) {
+export function pageDocument({ openapi, info, tags, paths, components }: Api, root: URL): object {
   return {
     openapi,
     info,
@@ -22,11 +24,11 @@ export function pageDocument({ openapi, info, tags, paths, components }, root) {
 }
 
 /** Indented, a small matrix would fill the screen. */
-function oneLine(example) {
+function oneLine(example: unknown): string {
   return JSON.stringify(example, null, 1).replace(/,\n */g, ', ').replace(/\n */g, '');
 }
 
-export function displayPlugin({ React: { createElement } }) {
+export function displayPlugin({ React: { createElement } }: System): Plugin {
   return {
     components: {
       RoutinesLayout: ({ getComponent }) =>
@@ -41,9 +43,9 @@ export function displayPlugin({ React: { createElement } }) {
         ({ source }) =>
           createElement('div', { className: 'text' }, source),
     },
-    afterLoad({ fn }) {
+    afterLoad({ fn }): void {
       const { getSampleSchema } = fn;
-      fn.getSampleSchema = (schema, type, options, example) =>
+      fn.getSampleSchema = (schema, type, options, example): unknown =>
         example && typeof example === 'object' ? oneLine(example) : getSampleSchema(schema, type, options, example);
     },
   };

@@ -2,13 +2,18 @@
 import Fastify from 'fastify';
 import { routines } from './glue.js';
 
+interface Route<Body> {
+  Params: { name: string };
+  Body: Body;
+}
+
 const app = Fastify({ bodyLimit: 16 * 1024 * 1024 });
 if (process.argv[2] === 'piscina') {
   const { Piscina } = await import('piscina');
   const threads = new Piscina({ filename: import.meta.resolve('./glue.js'), minThreads: 2, maxThreads: 2 });
-  app.post('/call/:name', ({ params, body }) => threads.run({ name: params.name, row: body }));
+  app.post<Route<unknown>>('/call/:name', ({ params, body }) => threads.run({ name: params.name, row: body }));
 } else {
-  app.post('/call/:name', ({ params, body }) => routines[params.name](body));
-  app.post('/map/:name', ({ params, body }) => body.map(routines[params.name]));
+  app.post<Route<unknown>>('/call/:name', ({ params, body }) => routines[params.name]!(body as never));
+  app.post<Route<never[]>>('/map/:name', ({ params, body }) => body.map(routines[params.name]!));
 }
 console.log(JSON.stringify({ url: await app.listen({ host: '127.0.0.1', port: 0 }) }));

@@ -3,55 +3,70 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import { hammer, post } from './clients.js';
-import { folder, start } from './servers.js';
-import { COMPUTE, declarationsOf, dotOf, mapOf, SQRT } from './workloads.js';
+import { folder, type Kind, type Memory, type Server, start } from './servers.js';
+import { COMPUTE, declarationsOf, dotOf, type LargeWork, MAPS, type SmallWork, SQRT } from './workloads.js';
+
+/** What is measured, and what it is set against. */
+type Pair<Value = number> = [Value, Value];
+type Measure = (server: Server) => Promise<number>;
+
+interface Cost {
+  milliseconds: number;
+  /** Megabytes, over all of a server's processes. */
+  added: number;
+}
 
 const ROUNDS = 7;
 const FRESH_ROUNDS = 3;
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const sum = (values) => values.reduce((a, b) => a + b, 0);
-const figure = (value) => String(Number(value.toPrecision(3)));
-const spread = (values) =>
+const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1]!;
+const total = ({ server, workers }: Memory): number => workers.reduce((a, b) => a + b, server);
+const figure = (value: number): string => String(Number(value.toPrecision(3)));
+const spread = (values: number[]): string =>
   `${figure(median(values))} (${figure(Math.min(...values))} to ${figure(Math.max(...values))})`;
 
-async function repeat(times, measure) {
-  const values = [];
+async function repeat<Value>(times: number, measure: (round: number) => Promise<Value>): Promise<Value[]> {
+  const values: Value[] = [];
   while (values.length < times) values.push(await measure(values.length));
   return values;
 }
 
-function report(label, unit, pairs) {
-  const [a, b] = [0, 1].map((side) => figure(median(pairs.map((pair) => pair[side]))));
+function report(label: string, unit: string, pairs: Pair[]): void {
+  const [a, b] = ([0, 1] as const).map((side) => figure(median(pairs.map((pair) => pair[side]))));
   console.log(`${label.padEnd(58)} ${spread(pairs.map(([x, y]) => x / y)).padEnd(22)} ${a} against ${b} ${unit}`);
 }
 
 /** Measures warm servers, in an order that flips each round. */
-async function compare(label, unit, baseline, measure) {
-  const servers = [await start('routined'), await start(baseline)];
+async function compare(label: string, unit: string, baseline: Kind, measure: Measure): Promise<void> {
+  const servers: Pair<Server> = [await start('routined'), await start(baseline)];
   for (const server of servers) {
     await hammer(server, SQRT, 64, 1.5);
     await measure(server);
   }
   const pairs = await repeat(ROUNDS, async (round) => {
-    const pair = [];
-    for (const side of round % 2 ? [1, 0] : [0, 1]) pair[side] = await measure(servers[side]);
+    const pair: Pair = [0, 0];
+    for (const side of round % 2 ? ([1, 0] as const) : ([0, 1] as const)) pair[side] = await measure(servers[side]);
     return pair;
   });
   report(`${label}, against ${baseline}`, unit, pairs);
   for (const server of servers) await server.stop();
 }
 
-const rateOf = (work, connections) => async (server) => (await hammer(server, work, connections, 1)).rate;
+const rateOf =
+  (work: SmallWork, connections: number): Measure =>
+  async (server) =>
+    (await hammer(server, work, connections, 1)).rate;
 
-const throughputOf = (work, items) => async (server) => {
-  const runs = await repeat(5, () => post(server, work));
-  runs.forEach(({ verify }) => verify());
-  return (1000 * items) / median(runs.map(({ milliseconds }) => milliseconds));
-};
+const throughputOf =
+  (work: LargeWork, items: number): Measure =>
+  async (server) => {
+    const runs = await repeat(5, () => post(server, work));
+    runs.forEach(({ verify }) => verify());
+    return (1000 * items) / median(runs.map(({ milliseconds }) => milliseconds));
+  };
 
 /** The time of one request on a fresh server, and the memory of its processes before it and at their peaks. */
-async function fresh(kind, work) {
+async function fresh(kind: Kind, work: LargeWork): Promise<Cost & { idle: Memory; peaks: Memory }> {
   const server = await start(kind);
   await hammer(server, SQRT, 4, 0.05);
   server.resetPeaks();
@@ -60,35 +75,38 @@ async function fresh(kind, work) {
   const peaks = server.peaks();
   await server.stop();
   verify();
-  return { milliseconds, idle, peaks, added: sum(peaks) - sum(idle) };
+  return { milliseconds, idle, peaks, added: total(peaks) - total(idle) };
 }
 
-async function startUp(declarations) {
+async function startUp(declarations: number): Promise<Cost> {
   fs.writeFileSync(`${folder}/many.rul`, declarationsOf(declarations));
   const begun = performance.now();
   const server = await start('routined', `${folder}/many.rul`);
-  const measured = { milliseconds: performance.now() - begun, added: sum(server.peaks()) };
+  const measured = { milliseconds: performance.now() - begun, added: total(server.peaks()) };
   await server.stop();
   return measured;
 }
 
-async function scale(what, small, measure) {
-  const pairs = await repeat(FRESH_ROUNDS, async () => [await measure(10 * small), await measure(small)]);
+async function scale(what: string, small: number, measure: (size: number) => Promise<Cost>): Promise<void> {
+  const pairs = await repeat(FRESH_ROUNDS, async (): Promise<Pair<Cost>> => [
+    await measure(10 * small),
+    await measure(small),
+  ]);
   for (const [field, label, unit] of [
     ['milliseconds', 'time', 'ms'],
     ['added', 'memory', 'MB'],
-  ]) {
+  ] as const) {
     report(
       `${10 * small} ${what} against ${small}: ${label}`,
       unit,
-      pairs.map((pair) => pair.map((each) => each[field])),
+      pairs.map(([a, b]) => [a[field], b[field]]),
     );
   }
 }
 
-const SECTIONS = {
+const SECTIONS: Record<string, () => Promise<void>> = {
   async calls() {
-    for (const baseline of ['inline', 'piscina'])
+    for (const baseline of ['inline', 'piscina'] as const)
       await compare('sqrt, 64 connections', 'calls/s', baseline, rateOf(SQRT, 64));
   },
   latency: () =>
@@ -99,13 +117,13 @@ const SECTIONS = {
       async (server) => 1000 * median((await hammer(server, SQRT, 1, 1)).latencies),
     ),
   async maps() {
-    for (const name of ['sqrt', 'ldexp', 'frexp', 'strlen']) {
-      await compare(`/map/${name}, 100000 rows`, 'rows/s', 'inline', throughputOf(mapOf(name, 100_000), 100_000));
+    for (const [name, mapOf] of Object.entries(MAPS)) {
+      await compare(`/map/${name}, 100000 rows`, 'rows/s', 'inline', throughputOf(mapOf(100_000), 100_000));
     }
   },
   async memory() {
-    const work = mapOf('sqrt', 100_000);
-    const pairs = await repeat(FRESH_ROUNDS, async () => [
+    const work = MAPS.sqrt(100_000);
+    const pairs = await repeat(FRESH_ROUNDS, async (): Promise<Pair> => [
       (await fresh('routined', work)).added,
       (await fresh('inline', work)).added,
     ]);
@@ -117,7 +135,7 @@ const SECTIONS = {
     await scale('rows', 100_000, (rows) =>
       fresh(
         'routined',
-        mapOf('sqrt', rows, (index) => [index]),
+        MAPS.sqrt(rows, (index) => [index]),
       ),
     );
     await scale('elements', 100_000, (elements) =>
@@ -129,15 +147,15 @@ const SECTIONS = {
     await scale('declarations', 1000, startUp);
   },
   async large() {
-    const map = mapOf('sqrt', 780_000);
+    const map = MAPS.sqrt(780_000);
     for (const [label, work] of [
       ['map', map],
       ['ddot', dotOf(430_000)],
-    ]) {
+    ] as const) {
       const { idle, peaks } = await fresh('routined', work);
       const [server, worker] = [
-        [idle[0], peaks[0]],
-        [idle[1], Math.max(...peaks.slice(1))],
+        [idle.server, peaks.server],
+        [idle.workers[0]!, Math.max(...peaks.workers)],
       ].map((pair) => pair.map(figure).join(' and '));
       console.log(
         `MB idle and at the peak of a ${figure(work.body.length / 1e6)} MB ${label}: server ${server}, a worker ${worker}`,
@@ -156,9 +174,10 @@ const SECTIONS = {
 };
 
 console.log(
-  `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}. Ratios: median (lowest to highest).`,
+  `Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}. Ratios: median (lowest to highest).`,
 );
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) {
-  if (!(name in SECTIONS)) throw new Error(`the sections are ${Object.keys(SECTIONS).join(', ')}`);
-  await SECTIONS[name]();
+  const section = SECTIONS[name];
+  if (!section) throw new Error(`the sections are ${Object.keys(SECTIONS).join(', ')}`);
+  await section();
 }

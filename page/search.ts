@@ -1,10 +1,11 @@
 // Searches operations by name and summary. Swagger UI's own filter looks at tags alone.
+import type { Entries, Entry, Groups, Plugin, System } from './swagger-ui.js';
 
 /** Drawing more rows than this at each keystroke would make typing lag, so their groups stay shut. */
 const MOST_OPENED = 60;
 
 /** Lower is better: the very name, then part of a name, then the summary. Undefined is no match. */
-function rank(path, summary, words) {
+function rank(path: string, summary: string, words: string[]): number | undefined {
   const name = decodeURIComponent(path).toLowerCase().replace('/call/', '');
   const text = `${name} ${summary.toLowerCase()}`;
   if (!words.every((word) => text.includes(word))) return undefined;
@@ -12,23 +13,23 @@ function rank(path, summary, words) {
   return words.every((word) => name.includes(word)) ? 1 : 2;
 }
 
-/** The groups and their operations are Immutable.js collections. */
-function matching(groups, phrase) {
+function matching(groups: Groups, phrase: string): Groups {
   const words = phrase.toLowerCase().split(/\s+/);
-  const rankOf = (entry) => rank(entry.get('path'), entry.getIn(['operation', 'summary'], ''), words);
-  const best = (entries) => entries.filter((entry) => rankOf(entry) !== undefined).sortBy(rankOf);
+  const rankOf = (entry: Entry): number | undefined =>
+    rank(entry.get('path'), entry.getIn(['operation', 'summary'], ''), words);
+  const best = (entries: Entries): Entries => entries.filter((entry) => rankOf(entry) !== undefined).sortBy(rankOf);
   return groups
     .map((group) => group.update('operations', best))
     .filter((group) => group.get('operations').size > 0)
     .sortBy((group) => rankOf(group.get('operations').first()));
 }
 
-export function searchPlugin() {
+export function searchPlugin(): Plugin {
   return { fn: { opsFilter: matching } };
 }
 
 /** Returns how many operations match. */
-export function search({ layoutActions, specSelectors, getStore }, phrase) {
+export function search({ layoutActions, specSelectors, getStore }: System, phrase: string): number {
   layoutActions.updateFilter(phrase);
   const groups = specSelectors.taggedOperations();
   const count = groups.reduce((sum, group) => sum + group.get('operations').size, 0);
