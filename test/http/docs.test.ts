@@ -51,6 +51,31 @@ test('an Example line replaces the generated example', async () => {
   expect(paths['/call/maths.sqrt'].post.requestBody.content['application/json'].example).toEqual({ x: 64 });
 });
 
+test('the document keeps any name, and gives a query parameter only its own example', async () => {
+  const names = ['constructor', '__proto__', '$ref', 'length', 'properties', 'a.b/c~d'];
+  const accepts = names.map((name) => `<${name}> int by reference read-write optional`).join(' ');
+  const odd = await serve([
+    workspace({
+      'odd.rul': `(declaration-block __proto__)
+        (external-routine constructor (alias-for getpid) (pure) (accepts ${accepts}))
+        (external-routine $ref (alias-for getpid) (pure) (doc |Example: {"LENGTH": 7}|) (accepts ${accepts}))
+        (end-block)`,
+    }),
+    '--workers',
+    '1',
+  ]);
+  const { paths, tags } = (await odd.request.get('/openapi.json')).body;
+  expect(tags[0]).toEqual({ name: '__proto__' });
+  const { post, get } = paths['/call/__proto__.constructor'];
+  const { schema, example } = post.requestBody.content['application/json'];
+  const { out } = post.responses[200].content['application/json'].schema.properties;
+  for (const keyed of [schema.anyOf[0].properties, example, out.properties]) expect(Object.keys(keyed)).toEqual(names);
+  const examples = ({ parameters }) =>
+    parameters.filter((each) => 'example' in each).map((each) => [each.name, each.example]);
+  expect(examples(get)).toEqual(Object.entries(example));
+  expect(examples(paths['/call/__proto__.%24ref'].get)).toEqual([['length', 7]]);
+});
+
 test('/docs/json and /docs/yaml are the whole document, also after a reload', async () => {
   const textOf = async (route) => (await server.request.get(route)).text;
   for (const name of ['sqrt', 'cbrt']) {

@@ -1,5 +1,5 @@
 // The typed operations of one routine.
-import { isArgument, isOutput, mayBeLeftOut, type Parameter, type Routine } from '../../model/routine.js';
+import { type Example, isArgument, isOutput, mayBeLeftOut, type Parameter, type Routine } from '../../model/routine.js';
 import { TYPES } from '../../model/types.js';
 import { exampleFor } from '../../service/example.js';
 import { anyOf, arrayOf, CONTEXT_ID, datumSchema, NULL, object, ref, type Schema } from './schemas.js';
@@ -57,6 +57,11 @@ function replySchema({ result, parameters, setsErrno }: Routine): Schema {
   return object({ ...always, warnings: arrayOf(ref('Warning')) }, Object.keys(always));
 }
 
+/** As in a call, a name may be in any case. Indexing would also find what every object inherits, such as `__proto__`. */
+function exampleOf({ name }: Parameter, example: Example = {}): unknown {
+  return Object.entries(example).find(([key]) => key.toLowerCase() === name)?.[1];
+}
+
 function queryParameter(parameter: Parameter, example: unknown): Schema {
   const { family } = TYPES[parameter.type];
   const common = { name: parameter.name, in: 'query', required: !mayBeLeftOut(parameter) };
@@ -84,6 +89,6 @@ export function routineOperations(routine: Routine): Schema {
   const requestBody = { required: !given.every(mayBeLeftOut), ...json(argumentsSchema(given), example) };
   // No name holds a dot, so these ids cannot clash.
   const post = { operationId: routine.name, ...common, parameters: HEADERS, requestBody };
-  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map((each) => queryParameter(each, example?.[each.name])), HEADERS[0]] };
+  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map((each) => queryParameter(each, exampleOf(each, example))), HEADERS[0]] };
   return routine.pure ? { post, get } : { post };
 }
