@@ -1,4 +1,5 @@
 // Where the page departs from how Swagger UI would show the document.
+import { marked, unmarkedJson, unmarkedName } from './names.js';
 import type { Api, PathItem } from './openapi.js';
 import type { Plugin, System } from './swagger-ui.js';
 
@@ -6,21 +7,23 @@ import type { Plugin, System } from './swagger-ui.js';
 function withoutTwin(path: string, { post, get, ...others }: PathItem): PathItem {
   if (!post?.operationId || get?.operationId !== `${post.operationId}.get`)
     return { ...others, ...(post && { post }), ...(get && { get }) };
-  const names = (get.parameters ?? []).filter((parameter) => parameter.in === 'query').map(({ name }) => `${name}=…`);
+  const names = (get.parameters ?? [])
+    .filter((parameter) => parameter.in === 'query')
+    .map(({ name = '' }) => `${encodeURIComponent(name)}=…`);
   const note = `It is PURE, so it also answers GET ${[path, names.join('&')].filter(Boolean).join('?')}`;
   return { post: { ...post, description: [post.description, note].filter(Boolean).join('\n') } };
 }
 
 /** The page sends the token itself, so Swagger UI is told of none. */
 export function pageDocument({ openapi, info, tags, paths, components }: Api, root: URL): object {
-  return {
+  return marked({
     openapi,
     info,
     tags,
     components,
     servers: [{ url: root.href.replace(/\/$/, '') }],
     paths: Object.fromEntries(Object.entries(paths).map(([path, item]) => [path, withoutTwin(path, item)])),
-  };
+  });
 }
 
 /** Indented, a small matrix would fill the screen. */
@@ -42,11 +45,19 @@ export function displayPlugin({ React: { createElement } }: System): Plugin {
         () =>
         ({ source }) =>
           createElement('div', { className: 'text' }, source),
+      JSONSchema202012KeywordTitle: (Title) => (props) =>
+        createElement(Title, {
+          ...props,
+          title: typeof props.title === 'string' ? unmarkedName(props.title) : props.title,
+        }),
     },
     afterLoad({ fn }): void {
       const { getSampleSchema } = fn;
-      fn.getSampleSchema = (schema, type, options, example): unknown =>
-        example && typeof example === 'object' ? oneLine(example) : getSampleSchema(schema, type, options, example);
+      fn.getSampleSchema = (schema, type, options, example): unknown => {
+        const sample =
+          example && typeof example === 'object' ? oneLine(example) : getSampleSchema(schema, type, options, example);
+        return typeof sample === 'string' ? unmarkedJson(sample) : sample;
+      };
     },
   };
 }

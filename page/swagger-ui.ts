@@ -47,6 +47,8 @@ interface Components {
   RoutinesLayout: Component<{ getComponent: (name: string, connected: boolean) => Component<object> }>;
   responseBody: Component<{ content: unknown }>;
   Markdown: Component<{ source: string }>;
+  /** The heading of a schema, which for a property is its name. */
+  JSONSchema202012KeywordTitle: Component<{ title?: unknown }>;
 }
 
 export interface Plugin {

@@ -19,6 +19,32 @@ const tokenFile = path.join(folder, 'tokens');
 const bundled = await serve(['routines.d', '--workers', '1']);
 const guarded = await serve([folder, '--workers', '1', '--token-file', tokenFile]);
 
+/** Each means something to JavaScript, Immutable.js, JSON Schema or a URL. */
+const NAMES =
+  `constructor __proto__ $ref $$ref toString toJSON hasOwnProperty length size entries properties required allOf
+  example default type x-a a.b a/b a~1b a%20b a&b=c a#b? é`.split(/\s+/);
+const KEYS = NAMES.map((name) => name.toLowerCase());
+const BLOCKS = ['constructor', '__proto__', '$ref', 'length', 'a~1%20#?'];
+const valuesFrom = (first) => Object.fromEntries(KEYS.map((key, index) => [key, first + index]));
+const EXAMPLE = { ...valuesFrom(100), by: 1 };
+const eachName = (write, separator = ' ') => NAMES.map(write).join(separator);
+const oddlyNamed = await serve([
+  workspace({
+    'odd.c': `void bump(${eachName((_, i) => `int *p${i}`, ', ')}, int by) { ${eachName((_, i) => `*p${i} += by;`)} }
+      int twice(int x) { return 2 * x; }`,
+    'odd.rul': `(declaration-block odd) (library |./libodd.so|)
+      (external-routine bump (pure) (doc |Example: ${JSON.stringify(EXAMPLE)}|)
+        (accepts ${eachName((name) => `<${name}> int by reference read-write`)} <by> int))
+      (end-block)
+      ${BLOCKS.map(
+        (name) => `(declaration-block |${name}|) (library |./libodd.so|)
+          (external-routine |${name}| (alias-for twice) (accepts <${name}> int) (returns int)) (end-block)`,
+      ).join('\n')}`,
+  }),
+  '--workers',
+  '1',
+]);
+
 const browser = await chromium.launch({
   executablePath: execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim(),
   args: ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'],
@@ -46,7 +72,7 @@ const rowsOf = (page) =>
 
 async function expand(page, name) {
   await page.getByRole('searchbox').fill(name);
-  await page.locator(`[data-path="/call/${name}"]`).click();
+  await page.locator(`[data-path="/call/${encodeURIComponent(name)}"]`).click();
   await page.locator('textarea').waitFor();
 }
 
@@ -86,6 +112,56 @@ test('an example runs as it stands, and a reply is shown as it was sent', async 
 test('the address of a routine opens it', async () => {
   const page = await open(bundled, '/docs#/libm/libm.acosh');
   expect(await page.locator('textarea').inputValue()).toBe('{"x": 2}');
+});
+
+test('parameters and outputs of any name are shown, and reach the routine', async () => {
+  const page = await open(oddlyNamed, '/docs#/odd/odd.bump');
+  const reply = JSON.stringify({ result: null, out: valuesFrom(101) });
+  expect(Object.entries(JSON.parse(await page.locator('textarea').inputValue()))).toEqual(Object.entries(EXAMPLE));
+  expect(Object.keys(JSON.parse(await page.locator('[data-code="200"] .example').textContent()).out)).toEqual(KEYS);
+  await expectReply(page, reply);
+
+  const [, link] = /answers GET (\S+)/.exec(await page.locator('.opblock-description').textContent());
+  const values = Object.values(EXAMPLE);
+  expect((await oddlyNamed.request.get(link.replaceAll('…', () => values.shift()))).text).toBe(reply);
+
+  for (const [part, rows] of [
+    ['.opblock-section-request-body', '.json-schema-2020-12-property'],
+    ['[data-code="200"]:has(.model-example)', '.json-schema-2020-12-property--required'],
+  ]) {
+    await page.locator(part).getByRole('tab', { name: 'Schema' }).click();
+    await page.locator(part).getByRole('button', { name: 'Expand all' }).first().click();
+    const titles = page.locator(`${part} ${rows} > * > .json-schema-2020-12-head .json-schema-2020-12__title`);
+    await expect.poll(() => titles.allTextContents(), { timeout: 20_000 }).toEqual(expect.arrayContaining(KEYS));
+  }
+});
+
+test('blocks and routines of any name are found, and run their examples', async () => {
+  const page = await open(oddlyNamed, '/docs');
+  for (const name of BLOCKS) {
+    await expand(page, `${name}.${name}`);
+    expect(await page.locator('textarea').inputValue()).toBe(`{"${name}": 2}`);
+    await expectReply(page, '{"result":4}');
+  }
+});
+
+test('components of any name are followed, to fields of any name at any depth', async () => {
+  const api = (await oddlyNamed.request.get('/openapi.json')).body;
+  const fields = (schema) => ({ type: 'object', properties: Object.fromEntries(KEYS.map((key) => [key, schema])) });
+  const nested = (key, schema) => ({ type: 'object', properties: { [key]: schema } });
+  const component = (name) => ({ $ref: `#/components/schemas/${name}` });
+  api.components.schemas = {
+    ...api.components.schemas,
+    ['__proto__']: nested('$ref', component('a~1b%20c')),
+    'a/b c': nested('properties', component('constructor')),
+    constructor: fields({ type: 'integer' }),
+  };
+  api.paths['/call/odd.bump'].post.responses[200].content['application/json'].schema = component('__proto__');
+  const page = await open(oddlyNamed, '/docs#/odd/odd.bump');
+  await page.route('**/openapi.json', (route) => route.fulfill({ json: api }));
+  await page.reload();
+  const sample = JSON.parse(await page.locator('[data-code="200"] .example').textContent());
+  expect(Object.keys(sample.$ref.properties)).toEqual(KEYS);
 });
 
 test('the page asks for the token until it is right, calls with it, and keeps DOC text as text', async () => {
