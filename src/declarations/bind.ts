@@ -1,13 +1,15 @@
 // Binds each declaration to a function in its block's libraries.
-import { ATOM_FUNCTIONS, type Linker } from '../model/linker.js';
-import { type Link, usesFamily } from '../model/routine.js';
+import type { Linker } from '../model/linker.js';
+import { usesFamily } from '../model/routine.js';
+import type { Absence } from '../model/table.js';
+import { someOf } from '../model/wording.js';
 import type { Block } from './blocks.js';
-import { attempt, Malformed } from './cursor.js';
+import { attempt } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
-import type { Libraries, OpenLibrary, SearchPath } from './libraries.js';
-import type { Token } from './read.js';
+import type { Libraries, SearchPath } from './libraries.js';
 import type { Declaration } from './routine.js';
-import { type Found, type Query, Symbols } from './symbols.js';
+import { requireAtomFunctions, runTimeLinks } from './run-times.js';
+import { cQuery, type Found, type Query, Symbols } from './symbols.js';
 
 export interface Bound {
   declaration: Declaration;
@@ -17,6 +19,13 @@ export interface Bound {
   entryBlock: boolean;
 }
 
+/** A routine that is declared without error, but has no function here. */
+export interface Unbound {
+  block: Block;
+  name: string;
+  absence: Absence;
+}
+
 interface Pending {
   declaration: Declaration;
   block: Block;
@@ -24,9 +33,10 @@ interface Pending {
   freesWith?: Query;
 }
 
-function cQuery(name: Token, libraries: OpenLibrary[]): Query {
-  return { name, language: 'c', libraries };
-}
+const NOT_COMPILED: Absence = {
+  reason: 'it is an entry block that no library defines',
+  hint: '--library may be missing: it names the library that holds the compiled entry blocks',
+};
 
 function pendingIn(block: Block, { routines: libraries, entry }: SearchPath): Pending[] {
   const pending = block.routines.map((declaration): Pending => {
@@ -45,43 +55,14 @@ function bindOne({ declaration, block, target: query, freesWith }: Pending, symb
   const entryBlock = declaration === block.entry;
   const target = entryBlock ? symbols.find(query) : symbols.require(query);
   if (!target) return undefined;
-  const lacking = Object.keys(ATOM_FUNCTIONS).find((symbol) => !symbols.get(target.link.library, symbol));
-  if (lacking && usesFamily(declaration.signature, 'atom')) {
-    const hint = 'include <rul_rtl.h>, and build with: cc -shared -fPIC mine.c $(routined cflags) -o libmine.so';
-    throw new Malformed(
-      declaration.place,
-      `${declaration.name} uses ATOM, but ${target.library.name} has no ${lacking}`,
-      hint,
-    );
-  }
+  if (usesFamily(declaration.signature, 'atom')) requireAtomFunctions(declaration, target.library, symbols);
   return { declaration, block, target, freesWith: freesWith && symbols.require(freesWith), entryBlock };
 }
 
-/** Runs each ON-LOAD function once, and gives those that a worker must run. */
-export async function runInitializers(
-  blocks: Block[],
-  libraries: Libraries,
-  linker: Linker,
-  diagnostics: Diagnostics,
-): Promise<Link[]> {
-  const queries = blocks
-    .toSorted((a, b) => a.name.localeCompare(b.name))
-    .flatMap((block) => {
-      const path = libraries.searchPath(block);
-      return path ? block.initializers.map((name) => cQuery(name, path.routines)) : [];
-    });
-  const symbols = await Symbols.fetch(linker, queries);
-  const seen = new Set<number>();
-  const links: Link[] = [];
-  for (const query of queries) {
-    const found = attempt(diagnostics, () => symbols.require(query));
-    if (!found || seen.has(found.address)) continue;
-    seen.add(found.address);
-    const problem = await linker.initialize(found.link);
-    if (problem) diagnostics.error(query.name, `${found.link.symbol} failed: ${problem.reason}`);
-    else links.push(found.link);
-  }
-  return links;
+function warnOfNoEntryBlock(entries: Block[], diagnostics: Diagnostics): void {
+  const names = someOf([...new Set(entries.map(({ name }) => name))], 'or');
+  const message = `no entry block is served, since no library defines ${names}`;
+  diagnostics.warning(entries[0]!.place.source.file, message, NOT_COMPILED.hint);
 }
 
 export async function bind(
@@ -89,15 +70,24 @@ export async function bind(
   libraries: Libraries,
   linker: Linker,
   diagnostics: Diagnostics,
-): Promise<Bound[]> {
+): Promise<{ bound: Bound[]; unbound: Unbound[] }> {
+  const unbound: Unbound[] = [];
   const pending = blocks.flatMap((block) => {
     const path = libraries.searchPath(block);
-    return path ? pendingIn(block, path) : [];
+    if (path) return pendingIn(block, path);
+    const absence = libraries.absenceIn(block);
+    for (const { name } of block.entry ? [block.entry, ...block.routines] : block.routines) {
+      unbound.push({ block, name, absence });
+    }
+    return [];
   });
   const queries = pending.flatMap(({ target, freesWith }) => (freesWith ? [target, freesWith] : [target]));
-  const atomFunctions = libraries.opened.flatMap((_, library) =>
-    Object.keys(ATOM_FUNCTIONS).map((symbol) => ({ library, symbol })),
-  );
-  const symbols = await Symbols.fetch(linker, queries, atomFunctions);
-  return pending.flatMap((each) => attempt(diagnostics, () => bindOne(each, symbols)) ?? []);
+  const symbols = await Symbols.fetch(linker, queries, runTimeLinks(libraries.usable()));
+  const bound = pending.flatMap((each) => attempt(diagnostics, () => bindOne(each, symbols)) ?? []);
+
+  const entries = pending.filter(({ declaration, block }) => declaration === block.entry);
+  const uncompiled = entries.filter(({ target }) => !symbols.has(target)).map(({ block }) => block);
+  for (const block of uncompiled) unbound.push({ block, name: block.name, absence: NOT_COMPILED });
+  if (entries.length > 0 && uncompiled.length === entries.length) warnOfNoEntryBlock(uncompiled, diagnostics);
+  return { bound, unbound };
 }

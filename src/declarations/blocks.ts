@@ -21,7 +21,8 @@ export interface Block {
   kind: BlockKind;
   name: string;
   place: Place;
-  uses: Token[];
+  /** Each once, by its name in lower case. */
+  uses: { name: string; place: Place }[];
   libraries: LibraryForm[];
   initializers: Token[];
   routines: Declaration[];
@@ -46,19 +47,28 @@ const KNOWN_FORMS = [...MEMBER_FORMS, ...Object.keys(BLOCK_CLAUSES), 'END-BLOCK'
 const LIBRARY_OPTIONS = ['OPTIONAL', 'GLOBAL', 'DEEP', 'SLACK'];
 
 function parseLibrary(form: Cursor): LibraryForm {
-  const names: string[] = [];
+  const names = new Set<string>();
   const options = new Set<string>();
   for (const node of form.rest()) {
-    if (node.type === 'quoted' && node.text !== '') names.push(node.text);
+    if (node.type === 'quoted' && node.text !== '') names.add(node.text);
     else if (LIBRARY_OPTIONS.includes(keyword(node))) options.add(keyword(node));
     else {
       const hint = didYouMean(keyword(node), LIBRARY_OPTIONS) ?? 'a name is quoted, as in |libm.so.6|';
       throw new Malformed(node, `${showNode(node)} is neither the name of a library nor an option`, hint);
     }
   }
-  if (names.length === 0) throw new Malformed(form.list, 'LIBRARY needs a name', 'write (LIBRARY |./libmine.so|)');
+  if (names.size === 0) throw new Malformed(form.list, 'LIBRARY needs a name', 'write (LIBRARY |./libmine.so|)');
   const [optional, global, deep, slack] = LIBRARY_OPTIONS.map((option) => options.has(option));
-  return { place: form.list, names, optional: optional!, global: global!, deep: deep!, slack: slack! };
+  return { place: form.list, names: [...names], optional: optional!, global: global!, deep: deep!, slack: slack! };
+}
+
+function parseUses(clause: Cursor, block: Block): void {
+  for (const seen = new Set<string>(); !clause.done;) {
+    const place = clause.takeName('the name of a block');
+    const name = place.text.toLowerCase();
+    if (!seen.has(name)) block.uses.push({ name, place });
+    seen.add(name);
+  }
 }
 
 function unknownForm(node: Node): Malformed {
@@ -66,7 +76,7 @@ function unknownForm(node: Node): Malformed {
   if (node.type !== 'list') {
     return new Malformed(node, `${showNode(node)} stands outside any form`, 'a comment starts with ;');
   }
-  const word = keyword(node.items[0]);
+  const word = keyword(node.first);
   const isClause = [...ROUTINE_CLAUSES, ...SCOPE_CLAUSES].includes(word);
   const hint = isClause ? 'it is a clause: does the form before it close too early?' : didYouMean(word, KNOWN_FORMS);
   return new Malformed(
@@ -83,11 +93,14 @@ class FileParser {
   constructor(private readonly diagnostics: Diagnostics) {}
 
   parse(node: Node): void {
-    const word = node.type === 'list' ? keyword(node.items[0]) : '';
-    if (node.type !== 'list' || !KNOWN_FORMS.includes(word)) throw unknownForm(node);
-    if (word in BLOCK_CLAUSES) this.openBlock(node, word as BlockKind);
+    const word = node.type === 'list' ? keyword(node.first) : '';
+    // No more of this file's errors can be shown. Its blocks are still read, since other files may use them.
+    const isHopeless = this.diagnostics.isFull(node);
+    if (node.type !== 'list' || !KNOWN_FORMS.includes(word)) {
+      if (!isHopeless) throw unknownForm(node);
+    } else if (word in BLOCK_CLAUSES) this.openBlock(node, word as BlockKind);
     else if (word === 'END-BLOCK') this.endBlock(new Cursor(node));
-    else if (MEMBER_FORMS.includes(word) && !node.damaged) this.addMember(word, new Cursor(node));
+    else if (MEMBER_FORMS.includes(word) && !node.damaged && !isHopeless) this.addMember(word, new Cursor(node));
   }
 
   warnOfOpenBlock(): void {
@@ -118,7 +131,7 @@ class FileParser {
     if (list.damaged) return;
     const clauses = readClauses(form, BLOCK_CLAUSES[kind], this.diagnostics);
     if (kind === 'ENTRY-BLOCK') block.entry = parseDeclaration(list, name, clauses, this.diagnostics);
-    for (const uses = clauses.get('USES'); uses && !uses.done;) block.uses.push(uses.takeName('the name of a block'));
+    if (clauses.has('USES')) parseUses(clauses.get('USES')!, block);
   }
 
   private endBlock(form: Cursor): void {

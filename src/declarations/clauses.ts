@@ -8,9 +8,10 @@ export type Clauses = ReadonlyMap<string, Cursor>;
 
 export function readClauses(form: Cursor, allowed: readonly string[], diagnostics: Diagnostics): Clauses {
   const clauses = new Map<string, Cursor>();
-  const owner = keyword(form.list.items[0]);
+  const owner = keyword(form.list.first);
+  const errorsBefore = diagnostics.errorCount;
   for (const node of form.rest()) {
-    const written = keyword(node.type === 'list' ? node.items[0] : node);
+    const written = keyword(node.type === 'list' ? node.first : node);
     const word = written === 'ALIAS' ? 'ALIAS-FOR' : written;
     if (node.type !== 'list') {
       const hint = allowed.includes(word) ? `write (${word} ...)` : 'a clause stands in parentheses';
@@ -21,6 +22,7 @@ export function readClauses(form: Cursor, allowed: readonly string[], diagnostic
     } else if (clauses.has(word)) {
       diagnostics.error(node, `${word} stands twice in this ${owner}`, 'give each clause once');
     } else clauses.set(word, new Cursor(node));
+    if (diagnostics.errorCount > errorsBefore && diagnostics.isFull(node)) break;
   }
   return clauses;
 }

@@ -25,25 +25,33 @@ export function attempt<T>(diagnostics: Diagnostics, parse: () => T): T | undefi
 }
 
 export class Cursor {
+  private next: Node | undefined;
+  private last: Node | undefined;
+
   /** Starts after the list's keyword, unless told otherwise. */
   constructor(
     readonly list: List,
-    private position = 1,
-  ) {}
+    position: 0 | 1 = 1,
+  ) {
+    this.last = position === 1 ? list.first : undefined;
+    this.next = list.after(this.last);
+  }
 
   get done(): boolean {
-    return this.position >= this.list.items.length;
+    return this.next === undefined;
   }
 
   peek(): Node | undefined {
-    return this.list.items[this.position];
+    return this.next;
   }
 
   /** Takes the next item, which must be there. */
   take(wanted: string): Node {
-    const node = this.list.items[this.position++];
-    if (node) return node;
-    throw new Malformed(this.list.items.at(-1) ?? this.list, `${wanted} must follow here, in ${showNode(this.list)}`);
+    const node = this.next;
+    if (!node) throw new Malformed(this.last ?? this.list, `${wanted} must follow here, in ${showNode(this.list)}`);
+    this.last = node;
+    this.next = this.list.after(node);
+    return node;
   }
 
   takeToken(wanted: string, ...types: Token['type'][]): Token {
@@ -63,10 +71,8 @@ export class Cursor {
     return keywords.includes(keyword(this.peek())) ? this.take('') : undefined;
   }
 
-  rest(): Node[] {
-    const rest = this.list.items.slice(this.position);
-    this.position = this.list.items.length;
-    return rest;
+  *rest(): Generator<Node> {
+    while (!this.done) yield this.take('');
   }
 
   finish(hint?: string): void {

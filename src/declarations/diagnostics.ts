@@ -3,8 +3,15 @@
 const MOST_PER_FILE = 1000;
 const LINE_WINDOW = 160;
 
+function findLineStarts(text: string): Int32Array {
+  const starts = new Int32Array(text.length + 1);
+  let lines = 1;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) starts[lines++] = at + 1;
+  return starts.slice(0, lines);
+}
+
 export class Source {
-  private lineStarts?: number[];
+  private lineStarts?: Int32Array;
 
   constructor(
     readonly file: string,
@@ -13,7 +20,7 @@ export class Source {
 
   /** Lines and columns count from 1. */
   locate(offset: number): { line: number; column: number } {
-    const starts = (this.lineStarts ??= [0, ...Array.from(this.text.matchAll(/\n/g), (match) => match.index + 1)]);
+    const starts = (this.lineStarts ??= findLineStarts(this.text));
     let [low, high] = [0, starts.length - 1];
     while (low < high) {
       const middle = Math.ceil((low + high) / 2);
@@ -39,7 +46,7 @@ export interface Diagnostic {
 
 export class Diagnostics {
   private readonly found: Diagnostic[] = [];
-  private readonly counts = new Map<string, number>();
+  private readonly counts = { error: new Map<string, number>(), warning: new Map<string, number>() };
   errorCount = 0;
 
   error(place: Place | string, message: string, hint?: string): void {
@@ -49,6 +56,11 @@ export class Diagnostics {
 
   warning(place: Place | string, message: string, hint?: string): void {
     this.add({ severity: 'warning', place, message, hint });
+  }
+
+  /** The place's file has had more than can be shown, so it is no use working out another message. */
+  isFull({ source }: Place, severity: Diagnostic['severity'] = 'error'): boolean {
+    return (this.counts[severity].get(source.file) ?? 0) > MOST_PER_FILE;
   }
 
   /** In the order of their files and lines. */
@@ -61,8 +73,8 @@ export class Diagnostics {
   private add(diagnostic: Diagnostic): void {
     const { severity } = diagnostic;
     const file = fileOf(diagnostic);
-    const seen = this.counts.get(severity + file) ?? 0;
-    this.counts.set(severity + file, seen + 1);
+    const seen = this.counts[severity].get(file) ?? 0;
+    this.counts[severity].set(file, seen + 1);
     if (seen < MOST_PER_FILE) this.found.push(diagnostic);
     if (seen === MOST_PER_FILE) {
       this.found.push({ severity, place: file, message: `only the first ${MOST_PER_FILE} ${severity}s are shown` });

@@ -2,7 +2,7 @@
 import { COMPARISONS, type Condition, type Expression, type Operator } from '../model/expression.js';
 import type { Datum } from '../model/routine.js';
 import { isNumeric, narrow, TYPES } from '../model/types.js';
-import { didYouMean } from '../model/wording.js';
+import { didYouMean, shorten } from '../model/wording.js';
 import { Cursor, Malformed } from './cursor.js';
 import { keyword, type List, type Node, showNode, type Token } from './read.js';
 
@@ -36,7 +36,7 @@ function literal(token: Token): Expression {
 export function parameterIndex(variable: Token, { parameters }: Variables): number {
   const index = parameters.findIndex(({ name }) => name === variable.text.toLowerCase());
   if (index >= 0) return index;
-  const names = parameters.map(({ name }) => `<${name}>`);
+  const names = parameters.map(({ name }) => `<${shorten(name!)}>`);
   const hint = didYouMean(showNode(variable), names) ?? `the parameters are: ${names.join(' ') || 'none'}`;
   throw new Malformed(variable, `no parameter is named ${showNode(variable)}`, hint);
 }
@@ -47,10 +47,10 @@ class Parser {
   constructor(private readonly variables: Variables) {}
 
   term(node: Node): Expression {
-    if (++this.terms > MAX_TERMS) throw new Malformed(node, `an expression has at most ${MAX_TERMS} terms`);
+    if (node.type === 'list') return this.list(node);
+    this.count(node);
     if (node.type === 'integer' || node.type === 'float') return literal(node);
     if (node.type === 'variable') return this.variable(node);
-    if (node.type === 'list') return this.list(node);
     const hint = /^\w+$/.test(node.text) ? `a parameter is written <${node.text}>` : 'put spaces around each operator';
     throw new Malformed(node, `expected a number, a <parameter> or an expression, but found ${showNode(node)}`, hint);
   }
@@ -59,6 +59,11 @@ class Parser {
     return this.chain(cursor, ['+', '-'], () =>
       this.chain(cursor, ['*', '/'], () => this.term(cursor.take('a value'))),
     );
+  }
+
+  /** Numbers, parameters and measures are terms. Parentheses and operators are not. */
+  private count(term: Node): void {
+    if (++this.terms > MAX_TERMS) throw new Malformed(term, `an expression has at most ${MAX_TERMS} terms`);
   }
 
   private chain(cursor: Cursor, operators: Operator[], operand: () => Expression): Expression {
@@ -88,11 +93,12 @@ class Parser {
   }
 
   private list(list: List): Expression {
-    const head = keyword(list.items[0]).toLowerCase();
+    const head = keyword(list.first).toLowerCase();
+    const second = list.after(list.first);
     const isFunction = ['length', 'columns', 'min', 'max'].includes(head);
-    if (head !== '' && !isFunction && list.items[1] && !/^[-+*/]$/.test(keyword(list.items[1]))) {
+    if (head !== '' && !isFunction && second && !/^[-+*/]$/.test(keyword(second))) {
       const hint = 'the functions are LENGTH, COLUMNS, MIN and MAX, and + - * / stand between their operands';
-      throw new Malformed(list, `${showNode(list.items[0]!)} is not a function`, hint);
+      throw new Malformed(list, `${showNode(list.first!)} is not a function`, hint);
     }
     const cursor = new Cursor(list, isFunction ? 1 : 0);
     let expression: Expression;
@@ -105,6 +111,7 @@ class Parser {
   }
 
   private measure(form: 'length' | 'columns', cursor: Cursor): Expression {
+    this.count(cursor.list);
     const variable = cursor.takeToken('a <parameter>', 'variable');
     const index = parameterIndex(variable, this.variables);
     const { type, rank, given } = this.variables.parameters[index]!;
@@ -142,12 +149,12 @@ export function parseConditions(clause: Cursor, variables: Variables): Condition
     if (list.type !== 'list') {
       throw new Malformed(list, `expected a condition, but found ${showNode(list)}`, 'write it as (<n> > 0) |why|');
     }
-    const [cursor, parser] = [new Cursor(list, 0), new Parser(variables)];
-    const left = parser.sum(cursor);
+    const cursor = new Cursor(list, 0);
+    const left = new Parser(variables).sum(cursor);
     const sign = cursor.take('a comparison');
     const comparison = COMPARISONS.find((each) => each === keyword(sign));
     if (!comparison) throw new Malformed(sign, `${showNode(sign)} is not a comparison`, `use ${COMPARISONS.join(' ')}`);
-    const right = parser.sum(cursor);
+    const right = new Parser(variables).sum(cursor);
     cursor.finish('a condition makes one comparison');
     const why = clause.peek()?.type === 'quoted' ? clause.takeToken('a reason', 'quoted').text : undefined;
     conditions.push({ left, comparison, right, why });

@@ -2,7 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Library, Linker, LinkProblem } from '../model/linker.js';
-import { listOf } from '../model/wording.js';
+import { getOrAdd } from '../model/maps.js';
+import type { Absence } from '../model/table.js';
+import { listOf, someOf } from '../model/wording.js';
 import type { Block, LibraryForm } from './blocks.js';
 import type { Diagnostics } from './diagnostics.js';
 
@@ -41,10 +43,14 @@ function resolve(name: string, { place }: LibraryForm): string {
   return fs.existsSync(beside!) || !fs.existsSync(besideTarget!) ? beside! : besideTarget!;
 }
 
+function debianPackage({ names }: LibraryForm): string | undefined {
+  return DEBIAN_PACKAGES.find(([pattern]) => names.some((each) => pattern.test(each)))?.[1];
+}
+
 function hintFor(form: LibraryForm, { reason }: LinkProblem): string | undefined {
   const [name = ''] = form.names;
-  const debian = DEBIAN_PACKAGES.find(([pattern]) => form.names.some((each) => pattern.test(each)));
-  if (debian) return `install it with Debian's package ${debian[1]}`;
+  const debian = debianPackage(form);
+  if (debian) return `install it with Debian's package ${debian}`;
   if (reason.includes('undefined symbol'))
     return 'link it with the library that has the symbol, or declare that one GLOBAL';
   if (!reason.includes('No such file')) return undefined;
@@ -90,11 +96,40 @@ export class Libraries {
   /** Gives nothing if one of the block's libraries is missing, which has been reported. */
   searchPath(block: Block): SearchPath | undefined {
     const forms = block.libraries.length > 0 ? block.libraries : [...this.given, ...this.system];
-    const usable = (list: LibraryForm[]): OpenLibrary[] => list.flatMap((form) => this.openOf(form) ?? []);
-    const routines = usable(forms);
-    return routines.length < forms.length
-      ? undefined
-      : { routines, entry: usable([...block.libraries, ...this.given]) };
+    if (!forms.every((form) => this.openOf(form))) return undefined;
+    return {
+      routines: this.distinct(forms),
+      entry: block.entry ? this.distinct([...block.libraries, ...this.given]) : [],
+    };
+  }
+
+  /** Every library that is open. */
+  usable(): OpenLibrary[] {
+    return this.distinct(this.outcomes.keys());
+  }
+
+  /** Why a block has no search path. Callers read this, so it leaves out folders and the loader's own words. */
+  absenceIn(block: Block): Absence {
+    const missing = block.libraries.filter((form) => !this.openOf(form));
+    const files = missing.map(({ names }) => someOf([...new Set(names.map((name) => path.basename(name)))], 'or'));
+    const packages = [...new Set(missing.flatMap((form) => debianPackage(form) ?? []))];
+    return {
+      reason: `it needs ${someOf([...new Set(files)], 'and')}, which could not be loaded`,
+      hint:
+        packages.length > 0
+          ? `install Debian's package ${listOf(packages)} where routined runs, and start or reload it`
+          : 'routined check tells why, where routined runs',
+    };
+  }
+
+  /** The open libraries of these forms, each under the first form that names it. */
+  private distinct(forms: Iterable<LibraryForm>): OpenLibrary[] {
+    const byIndex = new Map<number, OpenLibrary>();
+    for (const form of forms) {
+      const library = this.openOf(form);
+      if (library && !byIndex.has(library.index)) byIndex.set(library.index, library);
+    }
+    return [...byIndex.values()];
   }
 
   private openOf(form: LibraryForm): OpenLibrary | undefined {
@@ -125,6 +160,12 @@ export class Libraries {
 
   private report(forms: LibraryForm[], blocks: Block[], diagnostics: Diagnostics): void {
     const excused = new Set<string>();
+    const needing = new Map<string, Set<Block>>();
+    for (const block of blocks) {
+      for (const form of block.libraries.filter((each) => !this.openOf(each))) {
+        getOrAdd(needing, listOf(form.names, 'or'), () => new Set()).add(block);
+      }
+    }
     for (const form of forms) {
       const problem = this.outcomes.get(form)!;
       if ('index' in problem) continue;
@@ -133,8 +174,8 @@ export class Libraries {
       if (!form.optional || problem.fatal) diagnostics.error(form.place, message, hintFor(form, problem));
       else if (!excused.has(names)) {
         excused.add(names);
-        const idle = blocks.filter((block) => block.libraries.some((each) => listOf(each.names, 'or') === names));
-        const consequence = `${listOf(idle.map((block) => block.name))} ${idle.length === 1 ? 'serves' : 'serve'} nothing`;
+        const idle = [...needing.get(names)!];
+        const consequence = `${someOf(idle, 'and', (block) => block.name)} ${idle.length === 1 ? 'serves' : 'serve'} nothing`;
         diagnostics.warning(
           form.place,
           `${message}; without this OPTIONAL library, ${consequence}`,

@@ -2,12 +2,15 @@
 import type { Linker } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import { RoutineTable } from '../model/table.js';
-import { bind, type Bound, runInitializers } from './bind.js';
+import { bind, type Bound } from './bind.js';
 import { parseBlocks } from './blocks.js';
 import { type Diagnostic, Diagnostics } from './diagnostics.js';
+import { ScopedDirectory } from './directory.js';
 import { readSources } from './files.js';
+import { runInitializers } from './initializers.js';
 import { Libraries } from './libraries.js';
-import { distinctBlocks, fullName, resolveNames } from './scope.js';
+import { fullName, resolveNames } from './names.js';
+import { checkUses, distinctBlocks } from './uses.js';
 
 export interface Inputs {
   paths: string[];
@@ -45,15 +48,16 @@ export async function loadDeclarations(inputs: Inputs, linker: Linker): Promise<
   const diagnostics = new Diagnostics();
   const parsed = readSources(inputs.paths, diagnostics).flatMap((source) => parseBlocks(source, diagnostics));
   const blocks = distinctBlocks(parsed, diagnostics);
+  checkUses(blocks, diagnostics);
   const libraries = new Libraries(linker, inputs.libraries);
   await libraries.openAll(blocks, diagnostics);
   const initializers = await runInitializers(blocks, libraries, linker, diagnostics);
-  const { served, meanings } = resolveNames(blocks, await bind(blocks, libraries, linker, diagnostics), diagnostics);
+  const { bound, unbound } = await bind(blocks, libraries, linker, diagnostics);
+  const resolved = resolveNames(blocks, bound, diagnostics);
   const report = { diagnostics: diagnostics.list(), libraryFiles: [...libraries.files] };
   if (diagnostics.errorCount > 0) return report;
 
-  const routines = new Map(served.map((bound, id) => [bound, toRoutine(bound, id)]));
-  const names = new Map([...meanings].map(([name, bound]) => [name, bound.map((each) => routines.get(each)!)]));
+  const routines = new Map(resolved.served.map((each, id) => [each, toRoutine(each, id)]));
   const program = { libraries: libraries.opened, initializers, routines: [...routines.values()] };
-  return { table: new RoutineTable(program, names), ...report };
+  return { table: new RoutineTable(program, new ScopedDirectory(resolved, routines, blocks, unbound)), ...report };
 }

@@ -3,6 +3,8 @@ import { distance } from 'fastest-levenshtein';
 
 const LONGEST_QUOTE = 60;
 const LONGEST_TYPO = 100;
+const LONGEST_ITEM = 200;
+const MOST_ITEMS = 10;
 
 /** The names that `typed` may be a slip for, best first. */
 export function nearNames(typed: string, names: Iterable<string>): string[] {
@@ -14,7 +16,7 @@ export function nearNames(typed: string, names: Iterable<string>): string[] {
     const known = name.toLowerCase();
     const contains = wanted.length > 2 && known.includes(wanted);
     if (!contains && Math.abs(known.length - wanted.length) > tolerance) continue;
-    const edits = distance(wanted, known);
+    const edits = contains ? known.length - wanted.length : distance(wanted, known);
     if (contains || edits <= tolerance) near.push({ name, edits });
   }
   return near
@@ -25,11 +27,11 @@ export function nearNames(typed: string, names: Iterable<string>): string[] {
 
 export function didYouMean(typed: string, names: Iterable<string>): string | undefined {
   const [nearest] = nearNames(typed, names);
-  return nearest === undefined ? undefined : `did you mean ${nearest}?`;
+  return nearest === undefined ? undefined : `did you mean ${shorten(nearest, LONGEST_ITEM)}?`;
 }
 
-export function shorten(text: string): string {
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE).toWellFormed()}...` : text;
+export function shorten(text: string, longest = LONGEST_QUOTE): string {
+  return text.length > longest ? `${text.slice(0, longest).toWellFormed()}...` : text;
 }
 
 export function count(amount: number | bigint, noun: string): string {
@@ -38,6 +40,13 @@ export function count(amount: number | bigint, noun: string): string {
 
 export function listOf(items: readonly string[], conjunction: 'and' | 'or' = 'and'): string {
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
+}
+
+/** Like `listOf`, for a list that a file can make as long as it likes. */
+export function someOf<T>(items: readonly T[], conjunction: 'and' | 'or', show: (item: T) => string = String): string {
+  const shown = items.slice(0, MOST_ITEMS).map((item) => shorten(show(item), LONGEST_ITEM));
+  const rest = items.length - shown.length;
+  return listOf(rest > 0 ? [...shown, count(rest, 'other')] : shown, conjunction);
 }
 
 /** Why a file could not be used, without the code and system call that Node puts around it. */

@@ -9,9 +9,8 @@ import type { Callable } from './native-call.js';
 import { printReadForm } from './read-form.js';
 import type { Reply } from './reply.js';
 
-/** Those that a library may lack. Only rul_initialize is RuleWorks' own; the rest come from our rul_rtl.h. */
+/** Those that only our rul_rtl.h has. */
 const EXTRA_FUNCTIONS = {
-  rul_initialize: ['void'],
   rul_routined_lend_symbol: ['uint64', 'str'],
   rul_routined_compound_length: ['long', 'uint64'],
   rul_routined_compound_item: ['uint64', 'uint64', 'long'],
@@ -42,9 +41,8 @@ export class AtomRuntime {
     this.rul = Object.fromEntries(bound) as Functions;
   }
 
-  initialize(): void {
-    this.rul.rul_initialize?.();
-  }
+  /** Nothing is left to do: a run-time is started with the ON-LOAD functions, whether or not it has atom functions. */
+  initialize(): void {}
 
   endCall(): void {
     this.rul.rul_routined_end_call?.();

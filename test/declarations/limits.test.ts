@@ -17,6 +17,28 @@ describe('nesting and parameters', () => {
   ]);
 });
 
+describe('terms', () => {
+  const sum = (n, term = '<x>') => Array(n).fill(term).join(' + ');
+  const routine = (name, condition) =>
+    `(external-routine ${name} (alias labs) (accepts <x> long <s> asciz) (returns long) (requires (${condition})))`;
+  const marked = (condition) => block('BLOCK', `${routine('f', condition)} ; error`);
+  testDiagnostics([
+    ['each side of a condition may have 500', block('BLOCK', routine('sides', `${sum(500)} = ${sum(500)}`))],
+    ['parentheses are not terms', block('BLOCK', routine('nested', `(${sum(250, '(min 1 (<x>))')}) > 0`))],
+    ['a LENGTH is one', block('BLOCK', routine('lengths', `${sum(500, '(length <s>)')} > 0`))],
+    ['501 are too many on the left', marked(`${sum(501)} > 0`), '500 terms'],
+    ['on the right', marked(`0 < (${sum(501, '1')})`), '500 terms'],
+    ['and as lengths', marked(`${sum(501, '(length <s>)')} > 0`), '500 terms'],
+  ]);
+
+  test('the deepest expression is worked out', async () => {
+    const deepest = `${'('.repeat(197)}${sum(500)}${')'.repeat(197)}`;
+    const server = await serve([workspace({ 'a.rul': block('a', routine('f', `${deepest} = -1500`)) })]);
+    expect(await resultOf(server, 'f', [-3, ''])).toBe(3);
+    expect((await server.call('f', [-2, ''])).body.error.code).toBe('requirement-failed');
+  });
+});
+
 test('a file may have 8 MB and no more', () => {
   const padded = (name, size) => `${block(name, unary('sqrt'))};`.padEnd(size, 'x');
   const folder = workspace({ 'fits.rul': padded('a', 8_000_000), 'huge.rul': padded('b', 8 * 2 ** 20 + 1) });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseBlocks } from '../../src/declarations/blocks.js';
+import { Cursor } from '../../src/declarations/cursor.js';
 import { Diagnostics, render, Source } from '../../src/declarations/diagnostics.js';
 import { readForms } from '../../src/declarations/read.js';
 
@@ -27,14 +28,15 @@ const gaps = fc.constantFrom(' ', '\n', '\t', '\f', '\u00a0', '; a comment ( wit
 const write = (node, gap) =>
   Array.isArray(node) ? `(${node.map((item) => write(item, gap)).join(gap)})` : node.written;
 const expected = (node) => (Array.isArray(node) ? node.map(expected) : { type: node.type, text: node.text });
-const actual = (node) => (node.type === 'list' ? node.items.map(actual) : { type: node.type, text: node.text });
+const actual = (node) =>
+  node.type === 'list' ? Array.from(new Cursor(node, 0).rest(), actual) : { type: node.type, text: node.text };
 
 test('any tree of tokens reads back the same, whatever separates them', () => {
   fc.assert(
     fc.property(fc.array(tree), gaps, (forms, gap) => {
       const diagnostics = new Diagnostics();
       const source = new Source('a.rul', forms.map((form) => write(form, gap)).join(gap));
-      expect(readForms(source, diagnostics).map(actual)).toEqual(forms.map(expected));
+      expect(Array.from(readForms(source, diagnostics), actual)).toEqual(forms.map(expected));
       expect(diagnostics.list()).toEqual([]);
     }),
     SEEDED,
