@@ -54,9 +54,14 @@ function documentation(clause: Cursor): Pick<Declaration, 'description' | 'examp
     const [, json] = /^Example: *(\{.*)$/.exec(line.text) ?? [];
     try {
       if (json === undefined) lines.push(line.text);
-      else example = JSON.parse(json) as Example;
+      // Cloning fails, as sending it to a worker would, if it is nested thousands deep.
+      else example = structuredClone(JSON.parse(json) as Example);
     } catch {
-      throw new Malformed(line, 'this example is not a JSON object', 'write it as |Example: {"x": 2}|');
+      throw new Malformed(
+        line,
+        'this example is not a JSON object, or is nested too deep',
+        'write it as |Example: {"x": 2}|',
+      );
     }
   } while (!clause.done);
   return { description: lines.join('\n'), example };

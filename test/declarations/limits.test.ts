@@ -12,6 +12,11 @@ describe('nesting and parameters', () => {
     ['lists may nest 200 deep', `(rule-block BLOCK)\n${nested(200)}\n(end-block)`],
     ['but not 201', `(rule-block BLOCK) (end-block)\n${nested(201)} ; error`, '200'],
     ['nor so deep that a stack would overflow', `${nested(100_000)} ; error`, '200'],
+    [
+      'nor may an example',
+      block('BLOCK', `(external-routine labs (doc |Example: {"x": ${'['.repeat(1e5)}${']'.repeat(1e5)}}|)) ; error`),
+      'too deep',
+    ],
     ['a routine may have 64 parameters', block('BLOCK', accepting(64))],
     ['but not 65', block('BLOCK', `${accepting(65)} ; error`), '64'],
   ]);
