@@ -2,6 +2,7 @@
 import { type Logger, pino } from 'pino';
 import { type Diagnostic, render } from '../declarations/diagnostics.js';
 import type { Event, Lane } from '../model/events.js';
+import { printable } from './printable.js';
 
 const CONSEQUENCES: Record<Lane, string> = {
   pool: 'a worker was lost, and is replaced',
@@ -17,8 +18,15 @@ export async function createLog(level: string): Promise<Logger> {
 
 export function logEvent(log: Logger, event: Event): void {
   if (event.type === 'output') {
-    // As a field, a routine's text is escaped on a terminal too.
-    log.info({ workerPid: event.workerPid, stream: event.stream, line: event.line }, 'a routine printed');
+    // JSON leaves the C1 controls as they are, and a terminal obeys them.
+    log.info(
+      {
+        workerPid: event.workerPid,
+        stream: event.stream,
+        line: process.stdout.isTTY ? printable(event.line) : event.line,
+      },
+      'a routine printed',
+    );
   } else if (event.type === 'output-dropped') {
     log.warn({ bytes: event.bytes }, 'routines printed more than the log takes, and the rest was dropped');
   } else if (event.type === 'worker-lost') {

@@ -1,7 +1,7 @@
 // Opens the libraries that the blocks and the command line name.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Library, Linker, LinkProblem } from '../model/linker.js';
+import { DEEP_HINT, type Library, type Linker, type LinkProblem } from '../model/linker.js';
 import { getOrAdd } from '../model/maps.js';
 import type { Absence } from '../model/table.js';
 import { listOf, someOf } from '../model/wording.js';
@@ -47,8 +47,11 @@ function debianPackage({ names }: LibraryForm): string | undefined {
   return DEBIAN_PACKAGES.find(([pattern]) => names.some((each) => pattern.test(each)))?.[1];
 }
 
-function hintFor(form: LibraryForm, { reason }: LinkProblem): string | undefined {
+function hintFor(form: LibraryForm, { reason, fatal }: LinkProblem): string | undefined {
   const [name = ''] = form.names;
+  if (fatal && form.deep) return DEEP_HINT;
+  if (reason.includes('executable stack'))
+    return 'set GLIBC_TUNABLES=glibc.rtld.execstack=2, or link it with -z noexecstack if it passes no nested function';
   const debian = debianPackage(form);
   if (debian) return `install it with Debian's package ${debian}`;
   if (reason.includes('undefined symbol'))

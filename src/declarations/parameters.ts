@@ -1,6 +1,7 @@
 // Turns the ACCEPTS and RETURNS clauses into checked parameters and a result.
 import { type Expression, parametersIn } from '../model/expression.js';
 import { DEFAULT_CAPACITY, MAX_PARAMETERS } from '../model/limits.js';
+import { nearestSingle } from '../model/numbers.js';
 import { type Datum, isArgument, isWritable, type Parameter, type Result, type Signature } from '../model/routine.js';
 import { isNumeric, TYPES, withArticle } from '../model/types.js';
 import { attempt, type Cursor, Malformed } from './cursor.js';
@@ -82,7 +83,10 @@ function toFixed(node: Node, datum: Datum, variables: Variables): Expression | s
   const value = node.type === 'quoted' ? node.text : parseExpression(node, variables);
   const problem = fixedValueProblem(value, datum);
   if (problem) throw new Malformed(node, `the value is ${showNode(node)}, but ${withArticle(datum.type)} ${problem}`);
-  return value;
+  if (datum.type !== 'SINGLE-FLOAT' || node.type !== 'float') return value;
+  // From its digits, since rounding the nearest double would be rounding twice.
+  const single = nearestSingle(Number(node.text), { numeral: node.text.replace('+', '') });
+  return { form: 'literal', integer: false, value: single };
 }
 
 function toParameter(syntax: ParameterSyntax, name: string, variables: Variables, language: Language): Parameter {

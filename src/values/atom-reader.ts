@@ -3,7 +3,7 @@ import { narrow, type Numeric } from '../model/types.js';
 import { shorten } from '../model/wording.js';
 import { Char, isDigit, startsNumber } from './characters.js';
 import { JsonReader } from './json-reader.js';
-import { significantDigits } from './numbers.js';
+import { significantDigits } from '../model/numbers.js';
 import { Utf8 } from './utf8.js';
 
 export type AtomKind = 'integer' | 'float' | 'symbol' | 'instance' | 'opaque' | 'null' | 'compound' | 'other';

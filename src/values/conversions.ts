@@ -11,7 +11,7 @@ import {
   withArticle,
 } from '../model/types.js';
 import type { AtomReader } from './atom-reader.js';
-import { nearestSingle, spellFloat } from './numbers.js';
+import { nearestSingle, spellFloat } from '../model/numbers.js';
 import { Utf8 } from './utf8.js';
 
 export type Atom =

@@ -2,7 +2,7 @@
 import type { Numeric } from '../model/types.js';
 import { Char } from './characters.js';
 import { FLOAT_BYTES, writeShortest } from './decimal.js';
-import { spellFloat } from './numbers.js';
+import { spellFloat } from '../model/numbers.js';
 
 export class JsonWriter {
   at = 0;

@@ -41,9 +41,6 @@ export class AtomRuntime {
     this.rul = Object.fromEntries(bound) as Functions;
   }
 
-  /** Nothing is left to do: a run-time is started with the ON-LOAD functions, whether or not it has atom functions. */
-  initialize(): void {}
-
   endCall(): void {
     this.rul.rul_routined_end_call?.();
   }

@@ -58,7 +58,6 @@ export class Runner {
       const atoms = AtomRuntime.isIn(libraries, library)
         ? new AtomRuntime(libraries, library, this.handles)
         : undefined;
-      atoms?.initialize();
       this.runtimes.set(library, atoms);
     }
     if (replaceable) this.loadedState = new ProcessState();

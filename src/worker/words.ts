@@ -2,7 +2,7 @@
 import type { Datum } from '../model/routine.js';
 import { type Numeric, TYPES } from '../model/types.js';
 import type { Atom, Scalar } from '../values/conversions.js';
-import { shortestSingle } from '../values/numbers.js';
+import { shortestSingle } from '../model/numbers.js';
 import { type AtomRuntime, printHandle } from './atoms.js';
 import type { Handles } from './handles.js';
 import type { Reply } from './reply.js';

@@ -1,6 +1,6 @@
 // A crash names the causes that its declaration makes likely.
 import { expect, test } from 'vitest';
-import { serve } from '../support/server.js';
+import { cli, serve } from '../support/server.js';
 import { workspace } from '../support/workspace.js';
 
 const block = (name, options) => `(declaration-block ${name}) (library |./lib${name}.so| ${options})
@@ -24,6 +24,12 @@ const call = async (name, body) => (await (await started).call(name, body)).body
 test.runIf(process.arch === 'x64')('DEEP, for a library that uses environ', async () => {
   expect((await call('deep.first_variable')).error.hint).toMatch(/DEEP.*environ/);
   expect((await call('plain.first_variable')).result).toContain('=');
+});
+
+test.runIf(process.arch === 'x64')('DEEP, for a library that uses it as it loads', () => {
+  const eager = `${SOURCE} __attribute__((constructor)) static void start(void) { first_variable(); }`;
+  const { stderr } = cli(['check', workspace({ 'deep.c': eager, 'deep.rul': block('deep', 'deep') })]);
+  expect(stderr).toMatch(/SIGSEGV[^]*hint: DEEP.*std::cout/);
 });
 
 test.runIf(process.arch === 'x64')('SLACK, for an aligned load from an array of odd length', async () => {
