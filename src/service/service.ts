@@ -15,13 +15,10 @@ export function createHost(limits: Limits, observe: Observer): Host {
   return { limits, observe, output: new OutputRelay(observe) };
 }
 
-export async function load(host: Host, inputs: Inputs): Promise<Loaded> {
+/** If no worker can be started, it throws at once, before anything else fails less clearly for the same cause. */
+export function load(host: Host, inputs: Inputs): Promise<Loaded> {
   const linker = new WorkerLinker(host);
-  try {
-    return await loadDeclarations(inputs, linker);
-  } finally {
-    await linker.close();
-  }
+  return loadDeclarations(inputs, linker).finally(() => linker.close());
 }
 
 async function startGeneration(host: Host, table: RoutineTable): Promise<Generation> {
