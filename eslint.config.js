@@ -6,14 +6,16 @@ import ts from 'typescript-eslint';
 const LAYERS = {
   model: [],
   client: [],
-  declarations: ['model'],
-  values: ['model'],
+  formats: ['model'],
+  kinds: ['model', 'formats'],
+  plan: ['model', 'formats', 'kinds'],
+  declarations: ['model', 'kinds'],
   protocol: ['model'],
-  worker: ['model', 'values', 'protocol'],
+  worker: ['model', 'formats', 'kinds', 'plan', 'protocol'],
   pool: ['model', 'protocol'],
-  service: ['model', 'declarations', 'values', 'protocol', 'pool'],
-  http: ['model', 'values', 'service'],
-  cli: ['model', 'declarations', 'values', 'service', 'http', 'client'],
+  service: ['model', 'formats', 'kinds', 'plan', 'declarations', 'protocol', 'pool'],
+  http: ['model', 'formats', 'kinds', 'plan', 'service'],
+  cli: ['model', 'formats', 'plan', 'declarations', 'service', 'http', 'client'],
 };
 
 /** The only folders that may use these. */

@@ -2,7 +2,7 @@
 import type { Answer } from '../model/errors.js';
 import { call } from '../service/call.js';
 import { load, Service } from '../service/service.js';
-import { spelledArguments } from '../values/spelling.js';
+import { spelledArguments } from '../plan/spelling.js';
 import { inputsOf, limitsOf } from './config.js';
 import type { Settings } from './flags.js';
 import { printDiagnostics, requireTable, terminalHost } from './loading.js';

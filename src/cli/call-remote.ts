@@ -1,14 +1,26 @@
 // One call to a running server. The reply is passed on as it came, so that 2.0 stays 2.0.
 import { patientFetch, type Sending } from '../client/patient-fetch.js';
 import { type Answer, type ErrorCode, SetupError } from '../model/errors.js';
-import type { TypeName } from '../model/types.js';
+import type { Form } from '../model/types.js';
 import { type Settings, UsageError } from './flags.js';
 import { operandsToJson } from './operands.js';
 import { readTokens } from './tokens.js';
 
+interface Described {
+  name: string;
+  type: string;
+  direction: string;
+  sizes?: unknown[];
+}
+
 interface Json {
   error?: { code: ErrorCode; ran: boolean };
-  parameters?: { name: string; type: TypeName; direction: string; sizes?: unknown[] }[];
+  parameters?: Described[];
+}
+
+function formOf({ type, sizes }: Described): Form {
+  if (sizes) return 'list';
+  return type === 'ASCIZ' || type === 'ASCID' ? 'text' : type === 'ATOM' || type === 'POINTER' ? 'atom' : 'number';
 }
 
 async function ask(url: URL, sending: Sending): Promise<Answer & { json: Json }> {
@@ -45,7 +57,7 @@ export async function callRemotely(
   if (described.code) return described;
   const known = (described.json.parameters ?? [])
     .filter(({ direction }) => direction !== 'out')
-    .map((parameter) => ({ ...parameter, isArray: parameter.sizes !== undefined }));
+    .map((parameter) => ({ ...parameter, form: formOf(parameter) }));
   return ask(new URL(`call/${encodeURIComponent(name)}`, base), {
     method: 'POST',
     headers,

@@ -1,17 +1,20 @@
 // routined check: loads and binds, and prints the diagnostics and the routines.
 import { showExpression } from '../model/expression.js';
-import { type Datum, isArgument, isOutput, type Routine } from '../model/routine.js';
+import type { Routine } from '../model/routine.js';
+import { type Field, isArgument, isOutput, sizesOf } from '../model/types.js';
 import { count } from '../model/wording.js';
 import { load } from '../service/service.js';
 import { inputsOf, limitsOf } from './config.js';
 import type { Settings } from './flags.js';
 import { printDiagnostics, requireTable, terminalHost } from './loading.js';
 
-function signature(routine: Routine): string {
-  const { name, parameters, result } = routine;
-  const show = ({ name: label, type, sizes }: Datum & { name?: string }): string =>
-    `${label ? `${label}: ` : ''}${type}${sizes.map((size) => `[${size ? showExpression(size, routine) : ''}]`).join('')}`;
-  const outputs = [...(result ? [{ ...result, name: undefined }] : []), ...parameters.filter(isOutput)];
+function show({ name, type }: Field): string {
+  const sizes = sizesOf(type).map((size) => `[${size ? showExpression(size) : ''}]`);
+  return `${name ? `${name}: ` : ''}${type.name}${sizes.join('')}`;
+}
+
+function signature({ name, parameters, result }: Routine): string {
+  const outputs = [...(result ? [{ ...result, name: '' }] : []), ...parameters.filter(isOutput)];
   return `${name}(${parameters.filter(isArgument).map(show).join(', ')})${outputs.length > 0 ? ' -> ' : ''}${outputs.map(show).join(', ')}`;
 }
 

@@ -1,10 +1,11 @@
 // Turns the arguments of `routined call` into JSON.
 import { Failure } from '../model/errors.js';
+import { takesList } from '../model/types.js';
 import { shorten } from '../model/wording.js';
-import { AtomReader } from '../values/atom-reader.js';
-import { Char } from '../values/characters.js';
-import { JsonReader } from '../values/json-reader.js';
-import { type Spelled, spellingToJson, takesText } from '../values/spelling.js';
+import { JsonReader } from '../formats/json/reader.js';
+import { Char } from '../formats/json/characters.js';
+import { JsonTokens } from '../formats/json/tokens.js';
+import { type Spelled, spellingToJson, takesText } from '../plan/spelling.js';
 import { UsageError } from './flags.js';
 
 /** Commander passes on all that it does not know, since `-1` is an argument. A misspelt flag is caught here. */
@@ -19,12 +20,12 @@ export function withoutFlags(operands: string[]): string[] {
 
 /** Refuses a lone operand that is the body of a POST. That is no atom, and would be reported as a misspelt one. */
 function refuseBody(json: string, first: Spelled): void {
-  const atom = new AtomReader(Buffer.from(json));
+  const atom = new JsonReader(Buffer.from(json));
   atom.readAtom();
-  const isObject = atom.kind === 'other' && json.trimStart().startsWith('{');
-  if (!isObject && (atom.kind !== 'compound' || first.isArray)) return;
+  const isObject = atom.kind === 'record';
+  if (!isObject && (atom.kind !== 'compound' || takesList(first))) return;
   const operands: string[] = [];
-  const reader = new JsonReader(atom.text);
+  const reader = new JsonTokens(atom.text);
   const isNamed = reader.peek() === Char.openObject;
   for (reader.enter(); reader.more();) operands.push((isNamed ? `${reader.key()}=` : '') + reader.source());
   // A misspelt atom, such as {"float": "many"}, is left to the planner, which lists the tags.

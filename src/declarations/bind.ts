@@ -1,6 +1,6 @@
 // Binds each declaration to a function in its block's libraries.
 import type { Linker } from '../model/linker.js';
-import { usesFamily } from '../model/routine.js';
+import { holds } from '../model/routine.js';
 import type { Absence } from '../model/table.js';
 import { someOf } from '../model/wording.js';
 import type { Block } from './blocks.js';
@@ -55,7 +55,7 @@ function bindOne({ declaration, block, target: query, freesWith }: Pending, symb
   const entryBlock = declaration === block.entry;
   const target = entryBlock ? symbols.find(query) : symbols.require(query);
   if (!target) return undefined;
-  if (usesFamily(declaration.signature, 'atom')) requireAtomFunctions(declaration, target.library, symbols);
+  if (holds(declaration.signature, 'atom')) requireAtomFunctions(declaration, target.library, symbols);
   return { declaration, block, target, freesWith: freesWith && symbols.require(freesWith), entryBlock };
 }
 

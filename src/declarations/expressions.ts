@@ -1,7 +1,7 @@
 // Parses expressions and conditions, and checks their names and types.
 import { COMPARISONS, type Condition, type Expression, type Operator } from '../model/expression.js';
-import type { Datum } from '../model/routine.js';
-import { isNumeric, narrow, TYPES } from '../model/types.js';
+import { narrow } from '../model/numbers.js';
+import type { Type } from '../model/types.js';
 import { didYouMean, shorten } from '../model/wording.js';
 import { Cursor, Malformed } from './cursor.js';
 import { keyword, type List, type Node, showNode, type Token } from './read.js';
@@ -11,9 +11,12 @@ const MAX_TERMS = 500;
 const LONGEST_INTEGER = 400;
 
 /** A parameter or result, as far as it is known before its own expressions are parsed. */
-export interface Named extends Pick<Datum, 'type'> {
+export interface Named {
   name?: string;
+  /** Without its sizes, of which `rank` are written. */
+  type: Type;
   rank: number;
+  isArgument: boolean;
   /** It has a length before the call: the caller sends it, or it is fixed. */
   given: boolean;
 }
@@ -29,7 +32,8 @@ function literal(token: Token): Expression {
     return { form: 'literal', integer: true, value: narrow(BigInt(token.text.replace(/\.$/, ''))) };
   }
   const value = Number(token.text);
-  if (token.type === 'float' && Number.isFinite(value)) return { form: 'literal', integer: false, value };
+  if (token.type === 'float' && Number.isFinite(value))
+    return { form: 'literal', integer: false, value, numeral: token.text.replace('+', '') };
   throw new Malformed(token, `${showNode(token)} is too large for any type`);
 }
 
@@ -81,15 +85,13 @@ class Parser {
     if (isResult && parameters.some((parameter) => parameter.name === name)) {
       throw new Malformed(token, `${showNode(token)} names both a parameter and the result`, 'rename one of them');
     }
-    const index = isResult ? -1 : parameterIndex(token, this.variables);
-    const { type, rank } = isResult ? result : parameters[index]!;
-    if (rank > 0 || !isNumeric(type)) {
-      const hint =
-        rank > 0 || TYPES[type].family === 'string' ? `its length is (LENGTH ${showNode(token)})` : undefined;
+    const index = isResult ? parameters.length : parameterIndex(token, this.variables);
+    const { type, rank, isArgument } = isResult ? result : parameters[index]!;
+    if (rank > 0 || !type.number) {
+      const hint = rank > 0 || type.rank > 0 ? `its length is (LENGTH ${showNode(token)})` : undefined;
       throw new Malformed(token, `${showNode(token)} is not a single number`, hint);
     }
-    const integer = TYPES[type].family === 'integer';
-    return isResult ? { form: 'result', integer } : { form: 'parameter', integer, index };
+    return { form: 'value', integer: type.number === 'integer', index, name, isArgument };
   }
 
   private list(list: List): Expression {
@@ -118,11 +120,12 @@ class Parser {
     const name = showNode(variable);
     if (form === 'columns' && rank !== 2)
       throw new Malformed(variable, `COLUMNS needs a matrix, and ${name} is not one`);
-    if (rank === 0 && TYPES[type].family !== 'string') {
+    if (rank === 0 && type.rank === 0) {
       throw new Malformed(variable, `LENGTH needs an array or a string, and ${name} is neither`);
     }
     if (!given) throw new Malformed(variable, `the caller does not send ${name}`, 'use its declared size instead');
-    return { form, integer: true, index };
+    const axis = form === 'length' ? 0 : 1;
+    return { form: 'size', integer: true, index, axis, name: `${form}(${variable.text.toLowerCase()})` };
   }
 }
 

@@ -29,7 +29,7 @@ class Identities {
     return getOrAdd(this.byRoutine, routine, () => {
       const { declaration, target, freesWith } = routine;
       const text = JSON.stringify([target.address, freesWith?.address, declaration.signature], (key, value: unknown) =>
-        key === 'name' ? undefined : typeof value === 'bigint' ? String(value) : value,
+        key === 'name' || key === 'numeral' ? undefined : typeof value === 'bigint' ? String(value) : value,
       );
       return getOrAdd(this.byText, text, () => this.byText.size);
     });

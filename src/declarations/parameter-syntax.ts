@@ -1,6 +1,6 @@
 // Reads the words of one parameter or result. What they mean together is checked in parameters.ts.
-import type { Mechanism } from '../model/routine.js';
-import { isTypeName, type TypeName, TYPES } from '../model/types.js';
+import { BUILT_IN_TYPES } from '../kinds/index.js';
+import type { Mechanism, Type } from '../model/types.js';
 import { didYouMean, listOf } from '../model/wording.js';
 import { type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics, Place } from './diagnostics.js';
@@ -11,7 +11,7 @@ export interface ParameterSyntax {
   name?: Token;
   /** A `[` stands for an empty pair of brackets. */
   sizes: Node[];
-  type: TypeName;
+  type: Type;
   kind?: string;
   mechanism?: { value: Mechanism; place: Place };
   capacity?: Node;
@@ -22,7 +22,7 @@ export interface ParameterSyntax {
 const ACCESSES = ['READ-ONLY', 'READ-WRITE', 'WRITE-ONLY', 'SCRATCH'];
 const MODIFIERS = ['BY', 'CAPACITY', 'OPTIONAL'];
 
-const FOREIGN_TYPE_NAMES = new Map<string, TypeName>([
+const FOREIGN_TYPE_NAMES = new Map<string, string>([
   ['DOUBLE', 'DOUBLE-FLOAT'],
   ['REAL*8', 'DOUBLE-FLOAT'],
   ['FLOAT', 'SINGLE-FLOAT'],
@@ -42,20 +42,21 @@ function typeHint(word: string): string {
   if (MODIFIERS.includes(word) || word === '=')
     return 'the order is: <name> [size] type BY ... CAPACITY OPTIONAL = value';
   if (word === '[') return 'the brackets go before the type, as in <xs> [3] LONG';
-  const types = Object.keys(TYPES);
+  const types = [...BUILT_IN_TYPES.keys()];
   const guess = didYouMean(FOREIGN_TYPE_NAMES.get(word) ?? word, [...types, ...ACCESSES, ...MODIFIERS]);
   return guess ?? `the types are ${listOf(types)}, and a name is written <name>`;
 }
 
-function readType(cursor: Cursor, diagnostics: Diagnostics): TypeName {
+function readType(cursor: Cursor, diagnostics: Diagnostics): Type {
   const node = cursor.take('a type');
   const word = keyword(node);
-  if (isTypeName(word)) return word;
+  const type = BUILT_IN_TYPES.get(word);
+  if (type) return type;
   if (node.type !== 'symbol' || word === '=' || MODIFIERS.includes(word)) {
     throw new Malformed(node, `expected a type, but found ${showNode(node)}`, typeHint(word));
   }
   diagnostics.error(node, `${showNode(node)} is not a type`, typeHint(word));
-  return FOREIGN_TYPE_NAMES.get(word) ?? 'LONG'; // Any type will do for finding the errors that follow.
+  return BUILT_IN_TYPES.get(FOREIGN_TYPE_NAMES.get(word) ?? 'LONG')!; // Any type will do for finding the errors that follow.
 }
 
 function readSizes(cursor: Cursor): Node[] {
@@ -90,7 +91,8 @@ export function readParameter(cursor: Cursor, diagnostics: Diagnostics): Paramet
   const name = cursor.peek()?.type === 'variable' ? cursor.takeToken('a name', 'variable') : undefined;
   const sizes = readSizes(cursor);
   const type = readType(cursor, diagnostics);
-  const kind = type === 'POINTER' && cursor.accept('TO') ? cursor.takeName('a kind').text.toLowerCase() : undefined;
+  const kind =
+    type.kind === 'pointer' && cursor.accept('TO') ? cursor.takeName('a kind').text.toLowerCase() : undefined;
   const mechanism = readMechanism(cursor);
   let optional = cursor.accept('OPTIONAL');
   const capacity = cursor.accept('CAPACITY') && cursor.take('a size');

@@ -1,9 +1,19 @@
 // Turns the ACCEPTS and RETURNS clauses into checked parameters and a result.
-import { type Expression, parametersIn } from '../model/expression.js';
-import { DEFAULT_CAPACITY, MAX_PARAMETERS } from '../model/limits.js';
-import { nearestSingle } from '../model/numbers.js';
-import { type Datum, isArgument, isWritable, type Parameter, type Result, type Signature } from '../model/routine.js';
-import { isNumeric, TYPES, withArticle } from '../model/types.js';
+import { arrayType, type Fitting } from '../kinds/array.js';
+import { kindOf } from '../kinds/index.js';
+import { type Expression, leaves, valuesIn } from '../model/expression.js';
+import { MAX_PARAMETERS } from '../model/limits.js';
+import type { Signature } from '../model/routine.js';
+import {
+  type Field,
+  type Fixed,
+  isArgument,
+  isExpression,
+  isWritable,
+  type Mechanism,
+  type Type,
+  withArticle,
+} from '../model/types.js';
 import { attempt, type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
 import { type Named, parseExpression, parseSize, type Variables } from './expressions.js';
@@ -12,29 +22,69 @@ import { keyword, type Node, showNode } from './read.js';
 
 type Language = Signature['language'];
 
-function named({ name, type, sizes, mechanism }: ParameterSyntax, index?: number): Named {
+function named({ name, type, sizes, mechanism, fixed }: ParameterSyntax, index?: number): Named {
+  const given = mechanism?.value !== 'write-only' && mechanism?.value !== 'scratch';
   return {
     name: name?.text.toLowerCase() ?? (index === undefined ? undefined : `arg${index + 1}`),
     type,
     rank: sizes.length,
-    given: mechanism?.value !== 'write-only' && mechanism?.value !== 'scratch',
+    given,
+    isArgument: given && !fixed,
   };
 }
 
-function toDatum(syntax: ParameterSyntax, variables: Variables, byReference: boolean): Datum {
-  const { type, kind, mechanism } = syntax;
-  const needsReference = syntax.sizes.length > 0 || TYPES[type].family === 'string';
+function mechanismOf({ type, sizes, mechanism }: ParameterSyntax, byReference: boolean): Mechanism {
+  const needsReference = sizes.length > 0 || type.rank > 0;
   if (needsReference && mechanism?.value === 'value') {
-    const what = syntax.sizes.length > 0 ? 'an array' : withArticle(type);
+    const what = sizes.length > 0 ? 'an array' : withArticle(type);
     throw new Malformed(
       mechanism.place,
       `${what} cannot go BY VALUE`,
       'write BY REFERENCE, or leave the mechanism out',
     );
   }
-  if (syntax.sizes.length === 2 && !isNumeric(type)) throw new Malformed(syntax.place, 'a matrix holds only numbers');
+  return mechanism?.value ?? (needsReference || byReference ? 'read-only' : 'value');
+}
+
+/** The size was measured on an argument, so a compound that disagrees is the caller's mistake. */
+function isMeasured(size: Expression, fixed: (Fixed | undefined)[], visited = new Set<number>()): boolean {
+  return leaves(size).some((leaf) => {
+    if (leaf.form !== 'value') return leaf.form === 'size';
+    if (visited.has(leaf.index)) return false;
+    visited.add(leaf.index);
+    const value = fixed[leaf.index];
+    return isExpression(value) && isMeasured(value, fixed, visited);
+  });
+}
+
+function toType(
+  syntax: ParameterSyntax,
+  mechanism: Mechanism,
+  variables: Variables,
+  language: Language,
+  fixed: (Fixed | undefined)[],
+): Type {
+  if (syntax.sizes.length === 2 && !syntax.type.number)
+    throw new Malformed(syntax.place, 'a matrix holds only numbers');
   const sizes = syntax.sizes.map((node) => (keyword(node) === '[' ? null : parseSize(node, variables)));
-  return { type, kind, sizes, mechanism: mechanism?.value ?? (needsReference || byReference ? 'read-only' : 'value') };
+  const element =
+    kindOf(syntax.type).adapt?.(syntax.type, {
+      isFortran: language === 'fortran',
+      isWritable: isWritable({ mechanism }),
+      capacity: syntax.capacity && parseSize(syntax.capacity, variables),
+      pointee: syntax.kind,
+      refuse(message, hint): never {
+        throw new Malformed(syntax.capacity ?? syntax.place, message, hint);
+      },
+    }) ?? syntax.type;
+  if (syntax.capacity && !element.capacity) {
+    const hint = 'it follows ASCIZ BY REFERENCE READ-WRITE, say';
+    throw new Malformed(syntax.capacity, 'only a writable string has a CAPACITY', hint);
+  }
+  if (sizes.length === 0) return element;
+  const isExact = sizes.length > 1 || !sizes[0] || !element.pads || isMeasured(sizes[0], fixed);
+  const fitting: Fitting = isExact ? 'exact' : element.pads === 'always' || isWritable({ mechanism }) ? 'pad' : 'cut';
+  return arrayType(element, sizes, language === 'fortran' ? 'column' : 'row', fitting);
 }
 
 function requireSizes({ sizes }: ParameterSyntax, what: string): void {
@@ -42,80 +92,53 @@ function requireSizes({ sizes }: ParameterSyntax, what: string): void {
   if (open) throw new Malformed(open, `${what} needs a size`, 'put a number or a <parameter> in the brackets');
 }
 
-function toCapacity(node: Node | undefined, datum: Datum, variables: Variables): Expression | undefined {
-  const type = TYPES[datum.type];
-  if (type.family !== 'string' || !isWritable(datum)) {
-    if (!node) return undefined;
-    throw new Malformed(node, 'only a writable string has a CAPACITY', 'it follows ASCIZ BY REFERENCE READ-WRITE, say');
-  }
-  if (!node) return { form: 'literal', integer: true, value: DEFAULT_CAPACITY };
-  const capacity = parseSize(node, variables);
-  if (capacity.form === 'literal' && capacity.value > type.maxBytes) {
-    throw new Malformed(node, `${withArticle(datum.type)} holds at most ${type.maxBytes} bytes`);
-  }
-  return capacity;
-}
-
-function fixedValueProblem(value: Expression | string, datum: Datum): string | undefined {
-  const type = TYPES[datum.type];
-  if (type.family === 'atom') return undefined;
-  if (type.family === 'string') return typeof value === 'string' ? undefined : 'takes a |quoted| string';
-  if (typeof value === 'string') return 'cannot take a string';
-  const known = value.form === 'literal' ? value.value : undefined;
-  if (type.family === 'integer') {
-    const fits =
-      known === undefined ? value.integer : Number.isInteger(Number(known)) && known >= type.min && known <= type.max;
-    return fits ? undefined : `holds only the integers from ${type.min} to ${type.max}`;
-  }
-  if (type.family === 'float') return Math.abs(Number(known ?? 0)) > type.max ? `holds at most ${type.max}` : undefined;
-  return known === 0 ? undefined : 'can be fixed only to 0, the null pointer';
-}
-
-function toFixed(node: Node, datum: Datum, variables: Variables): Expression | string {
-  if (datum.sizes.length > 0) throw new Malformed(node, 'only a scalar can have a fixed value');
-  if (datum.mechanism === 'write-only' || datum.mechanism === 'scratch') {
+function toFixed(node: Node, { type, sizes, mechanism }: ParameterSyntax, variables: Variables): Fixed {
+  if (sizes.length > 0) throw new Malformed(node, 'only a scalar can have a fixed value');
+  if (mechanism?.value === 'write-only' || mechanism?.value === 'scratch') {
     throw new Malformed(
       node,
-      `a ${datum.mechanism.toUpperCase()} parameter cannot have a fixed value`,
+      `a ${mechanism.value.toUpperCase()} parameter cannot have a fixed value`,
       'make it READ-WRITE',
     );
   }
-  const value = node.type === 'quoted' ? node.text : parseExpression(node, variables);
-  const problem = fixedValueProblem(value, datum);
-  if (problem) throw new Malformed(node, `the value is ${showNode(node)}, but ${withArticle(datum.type)} ${problem}`);
-  if (datum.type !== 'SINGLE-FLOAT' || node.type !== 'float') return value;
-  // From its digits, since rounding the nearest double would be rounding twice.
-  const single = nearestSingle(Number(node.text), { numeral: node.text.replace('+', '') });
-  return { form: 'literal', integer: false, value: single };
+  const value: Fixed = node.type === 'quoted' ? { form: 'text', text: node.text } : parseExpression(node, variables);
+  const problem = kindOf(type).fixedProblem!(type, value);
+  if (problem) throw new Malformed(node, `the value is ${showNode(node)}, but ${withArticle(type)} ${problem}`);
+  return value;
 }
 
-function toParameter(syntax: ParameterSyntax, name: string, variables: Variables, language: Language): Parameter {
-  const datum = toDatum(syntax, variables, language === 'fortran');
-  const parameter: Parameter = {
-    ...datum,
-    name,
-    optional: syntax.optional !== undefined,
-    capacity: toCapacity(syntax.capacity, datum, variables),
-    fixed: syntax.fixed && toFixed(syntax.fixed, datum, variables),
-  };
-  if (!isArgument(parameter)) requireSizes(syntax, `a ${datum.mechanism.toUpperCase()} array`);
+function toParameter(
+  syntax: ParameterSyntax,
+  index: number,
+  variables: Variables,
+  language: Language,
+  fixed: (Fixed | undefined)[],
+): Field {
+  const name = variables.parameters[index]!.name!;
+  const mechanism = mechanismOf(syntax, language === 'fortran');
+  const type = toType(syntax, mechanism, variables, language, fixed);
+  const optional = syntax.optional !== undefined;
+  const mayBeLeftOut = optional || (mechanism === 'read-write' && type.sizes.length === 0);
+  const indirect = mechanism !== 'value' && !type.isAddress;
+  const parameter: Field = { name, type, mechanism, indirect, optional, mayBeLeftOut, fixed: fixed[index] };
+  if (!isArgument(parameter) && !syntax.fixed) requireSizes(syntax, `a ${mechanism.toUpperCase()} array`);
   if (syntax.optional && !isArgument(parameter)) {
     throw new Malformed(syntax.optional, `<${name}> is not an argument, so it cannot be OPTIONAL`);
   }
-  if (syntax.optional && datum.mechanism === 'value' && datum.type !== 'POINTER') {
+  if (syntax.optional && mechanism === 'value' && type.kind !== 'pointer') {
     throw new Malformed(syntax.optional, 'OPTIONAL passes a null pointer, so it needs BY REFERENCE or a POINTER');
   }
   return parameter;
 }
 
 /** The first chain of fixed values that leads back to its start. */
-function findCycle(parameters: Parameter[]): number[] | undefined {
+function findCycle(parameters: Field[]): number[] | undefined {
   const cleared = new Set<number>();
   function follow(index: number, trail: number[]): number[] | undefined {
     if (trail.includes(index)) return [...trail.slice(trail.indexOf(index)), index];
     if (cleared.has(index)) return undefined;
     const { fixed } = parameters[index]!;
-    for (const next of typeof fixed === 'object' ? parametersIn(fixed) : []) {
+    for (const next of isExpression(fixed) ? valuesIn(fixed) : []) {
       const cycle = follow(next, [...trail, index]);
       if (cycle) return cycle;
     }
@@ -129,7 +152,7 @@ export function parseAccepts(
   clause: Cursor | undefined,
   language: Language,
   diagnostics: Diagnostics,
-): { parameters: Parameter[]; variables: Variables } {
+): { parameters: Field[]; variables: Variables } {
   const written: ParameterSyntax[] = [];
   while (clause && !clause.done) {
     const syntax = readParameter(clause, diagnostics);
@@ -139,11 +162,14 @@ export function parseAccepts(
   }
   const variables: Variables = { parameters: written.map(named) };
   const names = variables.parameters.map(({ name }) => name!);
+  const fixed = written.map((syntax) =>
+    attempt(diagnostics, () => syntax.fixed && toFixed(syntax.fixed, syntax, variables)),
+  );
   const parameters = written.flatMap((syntax, index) => {
     const name = names[index]!;
     if (names.indexOf(name) < index)
       diagnostics.error(syntax.place, `two parameters are named <${name}>`, 'rename one');
-    return attempt(diagnostics, () => toParameter(syntax, name, variables, language)) ?? [];
+    return attempt(diagnostics, () => toParameter(syntax, index, variables, language, fixed)) ?? [];
   });
   const cycle = parameters.length === written.length ? findCycle(parameters) : undefined;
   if (cycle) {
@@ -158,18 +184,21 @@ export function parseReturns(
   language: Language,
   variables: Variables,
   diagnostics: Diagnostics,
-): { result: Result; named: Named } {
+): { result: Field; named: Named } {
   const syntax = readParameter(clause, diagnostics);
   clause.finish('a routine returns one value; others go in WRITE-ONLY parameters');
   const extra = syntax.capacity ?? syntax.optional ?? syntax.fixed;
   if (extra) throw new Malformed(extra, 'a result cannot have a CAPACITY or a fixed value, or be OPTIONAL');
   requireSizes(syntax, 'a returned array');
-  const datum = toDatum(syntax, variables, false);
-  if (isWritable(datum)) throw new Malformed(syntax.mechanism!.place, 'a result goes BY VALUE or plain BY REFERENCE');
-  if (language === 'fortran' && TYPES[datum.type].family === 'string') {
+  const mechanism = mechanismOf(syntax, false);
+  if (isWritable({ mechanism }))
+    throw new Malformed(syntax.mechanism!.place, 'a result goes BY VALUE or plain BY REFERENCE');
+  const type = toType(syntax, mechanism, variables, language, []);
+  if (type.contents.includes('hidden-length')) {
     const hint = 'gfortran passes a CHARACTER result as a hidden argument: use a subroutine with a WRITE-ONLY string';
     throw new Malformed(syntax.place, 'a Fortran routine cannot return a string', hint);
   }
-  const sizes = datum.sizes.filter((size) => size !== null);
-  return { result: { ...datum, sizes, name: named(syntax).name }, named: named(syntax) };
+  const indirect = mechanism !== 'value' && !type.isAddress;
+  const result = { name: named(syntax).name ?? '', type, mechanism, indirect, optional: false, mayBeLeftOut: false };
+  return { result, named: { ...named(syntax), isArgument: false } };
 }

@@ -1,5 +1,6 @@
 // Parses the clauses of an EXTERNAL-ROUTINE or an entry block into a declaration.
-import { type Example, isArgument, isOutput, type Signature, usesFamily } from '../model/routine.js';
+import { type Example, holds, type Signature } from '../model/routine.js';
+import { elementOf, isArgument, isOutput } from '../model/types.js';
 import type { Clauses } from './clauses.js';
 import { attempt, type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics, Place } from './diagnostics.js';
@@ -80,7 +81,7 @@ function releases(clause: Cursor, { parameters }: Pick<Signature, 'parameters'>,
     const variable = clause.takeToken('a <parameter>', 'variable');
     const index = parameterIndex(variable, variables);
     const parameter = parameters.find(({ name }) => name === variables.parameters[index]!.name);
-    if (parameter && (parameter.type !== 'POINTER' || !isArgument(parameter))) {
+    if (parameter && (elementOf(parameter.type).kind !== 'pointer' || !isArgument(parameter))) {
       throw new Malformed(
         variable,
         `RELEASES needs a POINTER that the caller sends, and ${showNode(variable)} is not one`,
@@ -93,7 +94,7 @@ function releases(clause: Cursor, { parameters }: Pick<Signature, 'parameters'>,
 
 function whyNotPure(signature: Signature): string | undefined {
   if (signature.stateful) return 'it is STATEFUL';
-  if (usesFamily(signature, 'pointer')) return 'it has a POINTER';
+  if (holds(signature, 'handle')) return 'it has a POINTER';
   return signature.result || signature.parameters.some(isOutput) ? undefined : 'it has no result and no output';
 }
 

@@ -3,7 +3,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { Failure } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
-import { toUtf8 } from '../values/body.js';
+import { toUtf8 } from '../formats/json/body.js';
 import { onceAnswered } from './replies.js';
 import { takeTurn } from './turns.js';
 

@@ -1,4 +1,11 @@
-// Rounds and spells floats.
+// Holds, rounds and spells numbers.
+
+/** A float, or an exact integer: a `bigint` only where a double would lose digits. */
+export type Numeric = number | bigint;
+
+export function narrow(value: bigint): Numeric {
+  return value >= Number.MIN_SAFE_INTEGER && value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+}
 
 /** The shortest digits that read back exactly, always with a point or an exponent. */
 export function spellFloat(value: number): string {

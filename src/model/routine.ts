@@ -1,35 +1,10 @@
 // A routine as declared and bound. It is plain data, so that it can be sent to a worker.
-import type { Condition, Expression } from './expression.js';
-import { TYPES, type TypeName } from './types.js';
-
-export type Mechanism = 'value' | 'read-only' | 'read-write' | 'write-only' | 'scratch';
-
-/** What parameters and results have in common. */
-export interface Datum {
-  type: TypeName;
-  /** From `POINTER TO kind`. */
-  kind?: string;
-  mechanism: Mechanism;
-  /** None for a scalar, one for an array, two for a matrix. `null` stands for `[]`. */
-  sizes: (Expression | null)[];
-}
-
-export interface Parameter extends Datum {
-  name: string;
-  optional: boolean;
-  /** The bytes of room in a writable string. */
-  capacity?: Expression;
-  fixed?: Expression | string;
-}
-
-export interface Result extends Datum {
-  name?: string;
-  sizes: Expression[];
-}
+import type { Condition } from './expression.js';
+import type { Content, Field } from './types.js';
 
 export interface Signature {
-  parameters: Parameter[];
-  result?: Result;
+  parameters: Field[];
+  result?: Field;
   language: 'c' | 'fortran';
   requires: Condition[];
   ensures: Condition[];
@@ -66,26 +41,15 @@ export interface Routine extends Signature {
   slack: boolean;
 }
 
-export function isArgument({ fixed, mechanism }: Parameter): boolean {
-  return fixed === undefined && mechanism !== 'write-only' && mechanism !== 'scratch';
+/** The parameters, and then the result. Expressions count in this list. */
+export function fieldsOf({ parameters, result }: Pick<Signature, 'parameters' | 'result'>): Field[] {
+  return result ? [...parameters, result] : parameters;
 }
 
-export function isWritable({ mechanism }: Datum): boolean {
-  return mechanism !== 'value' && mechanism !== 'read-only';
-}
-
-export function isOutput({ mechanism }: Parameter): boolean {
-  return mechanism === 'read-write' || mechanism === 'write-only';
-}
-
-export function mayBeLeftOut({ optional, mechanism, sizes }: Parameter): boolean {
-  return optional || (mechanism === 'read-write' && sizes.length === 0);
-}
-
-export function usesFamily({ parameters, result }: Signature, family: 'pointer' | 'atom'): boolean {
-  return [...parameters, ...(result ? [result] : [])].some(({ type }) => TYPES[type].family === family);
+export function holds(signature: Signature, content: Content): boolean {
+  return fieldsOf(signature).some(({ type }) => type.contents.includes(content));
 }
 
 export function needsContext(signature: Signature): boolean {
-  return signature.stateful || usesFamily(signature, 'pointer') || usesFamily(signature, 'atom');
+  return signature.stateful || holds(signature, 'handle') || holds(signature, 'atom');
 }

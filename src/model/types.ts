@@ -1,68 +1,106 @@
-// The native types that a declaration can name: one row a type.
+// The tree of types. It is plain data, so that it can be sent to a worker. Each kind in kinds/ adds facts of its own.
+import type { Expression } from './expression.js';
+import { type Cell, CELLS } from './memory.js';
 
-/** How a value lies in memory. The names are koffi's too. */
-export type Cell = 'int8' | 'uint8' | 'int16' | 'uint16' | 'int32' | 'uint32' | 'int64' | 'uint64' | 'float' | 'double';
+/** How a caller writes a value. A `word` is text, or a number; an `atom` is JSON of any other sort. */
+export type Form = 'integer' | 'number' | 'boolean' | 'text' | 'word' | 'list' | 'bytes' | 'record' | 'atom';
 
-export interface IntegerType {
-  family: 'integer';
-  cell: Cell;
-  min: number | bigint;
-  max: number | bigint;
+/** What can be somewhere within a value, however deep. */
+export type Content =
+  /** Something that only a worker can put in memory. */
+  | 'address'
+  | 'handle'
+  | 'atom'
+  /** A Fortran string, whose length is passed after the last parameter. */
+  | 'hidden-length';
+
+export interface Type {
+  /** Its row in the table of kinds. */
+  kind: string;
+  /** As a declaration writes it. An array has its elements' name. */
+  name: string;
+  form: Form;
+  /** Nothing if each call decides. */
+  bytes: number | undefined;
+  alignment: number;
+  /** The machine value that it is, if it is just one. */
+  cell?: Cell;
+  /** What one counts against `--max-elements` in an array. */
+  elements: number;
+  contents: Content[];
+  /** The most handles that one can make when it comes back. */
+  handles: number;
+  /** What an expression reads it as. */
+  number?: 'integer' | 'float';
+  /** How many sizes an expression can measure. A string has one. */
+  rank: number;
+  /** It is an address by nature, as a C string is, and so is never passed by a further one. */
+  isAddress?: boolean;
+  /** When a short array of these is filled up with blanks. Otherwise its length must be exact. */
+  pads?: 'always' | 'if-writable';
+  /** Its own declared sizes. `null` stands for `[]`. */
+  sizes: (Expression | null)[];
+  /** The bytes of room in a writable string. */
+  capacity?: Expression;
+  element?: Type;
 }
 
-export interface FloatType {
-  family: 'float';
-  cell: Cell;
-  max: number;
+export type Mechanism = 'value' | 'read-only' | 'read-write' | 'write-only' | 'scratch';
+
+/** A value that a declaration gives. */
+export type Fixed = Expression | { form: 'text'; text: string };
+
+/** A parameter or a result. */
+export interface Field {
+  /** Empty for a result that has none. */
+  name: string;
+  type: Type;
+  mechanism: Mechanism;
+  /** Native code has the address of the value, and not the value. */
+  indirect: boolean;
+  /** It may be a null pointer. */
+  optional: boolean;
+  mayBeLeftOut: boolean;
+  fixed?: Fixed;
 }
 
-export interface StringType {
-  family: 'string';
-  cell: Cell;
-  /** Passed as a pointer to a descriptor, rather than to the text. */
-  described: boolean;
-  maxBytes: number;
+/** What the types of one machine value have in common. */
+export function scalar(kind: string, name: string, form: Form, cell: Cell): Type & { cell: Cell } {
+  const { bytes } = CELLS[cell];
+  return { kind, name, form, cell, bytes, alignment: bytes, elements: 1, contents: [], handles: 0, rank: 0, sizes: [] };
 }
 
-export type NativeType = IntegerType | FloatType | StringType | { family: 'pointer' | 'atom'; cell: Cell };
-
-const TABLE = {
-  BYTE: { family: 'integer', cell: 'int8', min: -128, max: 127 },
-  'UNSIGNED-BYTE': { family: 'integer', cell: 'uint8', min: 0, max: 255 },
-  SHORT: { family: 'integer', cell: 'int16', min: -32768, max: 32767 },
-  'UNSIGNED-SHORT': { family: 'integer', cell: 'uint16', min: 0, max: 65535 },
-  INT: { family: 'integer', cell: 'int32', min: -(2 ** 31), max: 2 ** 31 - 1 },
-  'UNSIGNED-INT': { family: 'integer', cell: 'uint32', min: 0, max: 2 ** 32 - 1 },
-  LONG: { family: 'integer', cell: 'int64', min: -(2n ** 63n), max: 2n ** 63n - 1n },
-  'UNSIGNED-LONG': { family: 'integer', cell: 'uint64', min: 0, max: 2n ** 64n - 1n },
-  'SINGLE-FLOAT': { family: 'float', cell: 'float', max: 3.4028235e38 },
-  'DOUBLE-FLOAT': { family: 'float', cell: 'double', max: Number.MAX_VALUE },
-  ASCIZ: { family: 'string', cell: 'uint64', described: false, maxBytes: Infinity },
-  ASCID: { family: 'string', cell: 'uint64', described: true, maxBytes: 65535 },
-  POINTER: { family: 'pointer', cell: 'uint64' },
-  ATOM: { family: 'atom', cell: 'uint64' },
-} as const satisfies Record<string, NativeType>;
-
-export type TypeName = keyof typeof TABLE;
-
-export const TYPES: Record<TypeName, NativeType> = TABLE;
-
-export function isTypeName(name: string): name is TypeName {
-  return Object.hasOwn(TYPES, name);
+/** The type that is left when the array around it is taken away. */
+export function elementOf(type: Type): Type {
+  return type.element ?? type;
 }
 
-export function isNumeric(name: TypeName): boolean {
-  return TYPES[name].family === 'integer' || TYPES[name].family === 'float';
+/** All the sizes that stand in brackets before the type's name. */
+export function sizesOf({ sizes, element }: Type): (Expression | null)[] {
+  return element ? [...sizes, ...element.sizes] : sizes;
+}
+
+export function takesList({ form }: Pick<Type, 'form'>): boolean {
+  return form === 'list' || form === 'bytes';
 }
 
 /** "an INT", "a BYTE": for messages. */
-export function withArticle(name: TypeName): string {
-  return `${/^[AIU]/.test(name) ? 'an' : 'a'} ${name}`;
+export function withArticle({ name }: Type): string {
+  return `${/^[AEIOU]/i.test(name) ? 'an' : 'a'} ${name}`;
 }
 
-/** A float, or an exact integer: a `bigint` only where a double would lose digits. */
-export type Numeric = number | bigint;
+export function isArgument({ fixed, mechanism }: Pick<Field, 'fixed' | 'mechanism'>): boolean {
+  return fixed === undefined && mechanism !== 'write-only' && mechanism !== 'scratch';
+}
 
-export function narrow(value: bigint): Numeric {
-  return value >= Number.MIN_SAFE_INTEGER && value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+export function isWritable({ mechanism }: Pick<Field, 'mechanism'>): boolean {
+  return mechanism !== 'value' && mechanism !== 'read-only';
+}
+
+export function isOutput({ mechanism }: Field): boolean {
+  return mechanism === 'read-write' || mechanism === 'write-only';
+}
+
+export function isExpression(fixed: Fixed | undefined): fixed is Expression {
+  return fixed !== undefined && 'integer' in fixed;
 }

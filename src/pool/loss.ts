@@ -30,7 +30,7 @@ export interface Remains {
 function crashHint({ parameters, link, slack }: Routine, signal: string, libraries: Library[]): string {
   const causes = ['it may have run off an array or past --worker-memory, or its declaration may not match its code'];
   if (signal !== 'SIGSEGV' && signal !== 'SIGBUS') return causes[0]!;
-  if (!slack && parameters.some(({ sizes }) => sizes.length > 0))
+  if (!slack && parameters.some(({ type }) => type.sizes.length > 0))
     causes.push('code that needs aligned arrays, as aligned SSE loads do, needs SLACK in its LIBRARY');
   if (libraries[link.library]!.deep) causes.push(DEEP_HINT);
   return causes.join('; ');

@@ -5,7 +5,7 @@ import type { Routine } from '../model/routine.js';
 import type { Job } from '../pool/job.js';
 import type { Pool } from '../pool/pool.js';
 import type { Results } from '../protocol/results.js';
-import { pastElementLimit } from '../values/plan.js';
+import { pastElementLimit } from '../kinds/plan.js';
 import { CLIENT_GONE } from './call.js';
 import type { Caller, Generation, Holds } from './generation.js';
 

@@ -3,8 +3,8 @@ import { type Answer, Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import type { Job } from '../pool/job.js';
 import type { Results } from '../protocol/results.js';
-import { AtomReader } from '../values/atom-reader.js';
-import { skipSpace } from '../values/characters.js';
+import { JsonReader } from '../formats/json/reader.js';
+import { skipSpace } from '../formats/json/characters.js';
 import type { Caller, Generation, Holds } from './generation.js';
 import { type Preparation, scanInSlices } from './pacer.js';
 
@@ -44,7 +44,7 @@ class Call implements Job {
     try {
       const pool = generation.admit(routine, this.caller);
       if (text.length <= LONGEST_PLANNED_HERE)
-        generation.plannerOf(routine).plan(new AtomReader(text), this.strict, this.allowance);
+        generation.plannerOf(routine).plan(new JsonReader(text), this.strict, this.allowance);
       pool.submit(this);
     } catch (error) {
       this.refuse(error);

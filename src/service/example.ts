@@ -1,41 +1,15 @@
 // Finds arguments that pass a routine's checks, for the docs page and for the curl line on a terminal.
+import { JsonReader } from '../formats/json/reader.js';
+import { createCompiler, kindOf } from '../kinds/index.js';
+import type { Examples } from '../kinds/kind.js';
 import { Failure } from '../model/errors.js';
-import { type Example, isArgument, type Parameter, type Routine } from '../model/routine.js';
-import { TYPES } from '../model/types.js';
-import { AtomReader } from '../values/atom-reader.js';
-import { Planner } from '../values/plan.js';
+import type { Example, Routine } from '../model/routine.js';
+import { isArgument } from '../model/types.js';
+import { Planner } from '../plan/planner.js';
 
 const MOST_TRIES = 300;
-const LONGEST_ARRAY = 64;
 
-const SCALARS = {
-  float: [0.5, 2, 3, 0.25],
-  integer: [2, 3, 1, 0],
-  string: ['routine', 'in'],
-  atom: ['A'],
-  pointer: [{ opaque: 'a handle from an earlier call' }],
-};
-
-/** Its leading squares are symmetric and positive definite, so most solvers and factorizations take it. */
-function matrix(rows: number, columns: number): number[][] {
-  return Array.from({ length: rows }, (_, row) =>
-    Array.from({ length: columns }, (_, column) => (row === column ? 4 + row : 1)),
-  );
-}
-
-/** In the order in which they are tried. Each argument starts elsewhere, so that two are seldom equal. */
-function candidates({ type, sizes }: Parameter, position: number): unknown[] {
-  const { family } = TYPES[type];
-  const scalars: unknown[] = SCALARS[family];
-  if (sizes.length === 0) return scalars.map((_, index) => scalars[(index + position) % scalars.length]);
-  const [rows = [], columns] = sizes.map((size) =>
-    size?.form === 'literal' ? [Math.min(Number(size.value), LONGEST_ARRAY)] : [3, 2, 1],
-  );
-  if (columns) return rows.flatMap((height) => columns.map((width) => matrix(height, width)));
-  const element = (_: unknown, index: number): unknown =>
-    family === 'float' || family === 'integer' ? 1 + index + 3 * (position % 4) : scalars[index % scalars.length];
-  return rows.map((length) => Array.from({ length }, element));
-}
+const examples: Examples = { of: (type, position) => kindOf(type).examples(type, position, examples) };
 
 /** Every choice of one candidate from each list whose places add up to `distance`. */
 function* choices(lists: unknown[][], distance: number): Generator<unknown[]> {
@@ -48,7 +22,7 @@ function* choices(lists: unknown[][], distance: number): Generator<unknown[]> {
 
 function passes(planner: Planner, values: unknown[]): boolean {
   try {
-    planner.plan(new AtomReader(Buffer.from(JSON.stringify(values))), true, Infinity);
+    planner.plan(new JsonReader(Buffer.from(JSON.stringify(values))), true, Infinity);
     return true;
   } catch (error) {
     if (error instanceof Failure) return false;
@@ -60,8 +34,8 @@ function passes(planner: Planner, values: unknown[]): boolean {
 export function exampleFor(routine: Routine): Example | undefined {
   if (routine.example) return routine.example;
   const given = routine.parameters.filter(isArgument);
-  const lists = given.map(candidates);
-  const planner = new Planner(routine);
+  const lists = given.map(({ type }, position) => examples.of(type, position));
+  const planner = new Planner(routine, createCompiler(undefined));
   const farthest = lists.reduce((sum, list) => sum + list.length - 1, 0);
   for (let distance = 0, tries = 0; distance <= farthest; distance++) {
     for (const values of choices(lists, distance)) {

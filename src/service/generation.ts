@@ -1,11 +1,12 @@
 // One routine table with the workers that serve it. A reload makes a new generation, and retires the old one.
+import { createCompiler } from '../kinds/index.js';
 import { Failure } from '../model/errors.js';
 import { needsContext, type Routine } from '../model/routine.js';
 import type { RoutineTable } from '../model/table.js';
 import type { Host } from '../pool/child.js';
 import { Contexts } from '../pool/contexts.js';
 import { Pool } from '../pool/pool.js';
-import { Planner } from '../values/plan.js';
+import { Planner } from '../plan/planner.js';
 import { Pacer, type Steps } from './pacer.js';
 
 /** Who is calling, and how. */
@@ -61,7 +62,7 @@ export class Generation {
   }
 
   plannerOf(routine: Routine): Planner {
-    return (this.planners[routine.id] ??= new Planner(routine));
+    return (this.planners[routine.id] ??= new Planner(routine, createCompiler(undefined)));
   }
 
   /** Names the context that a call runs in, if it runs in one. With no routine, the call might be to any. */

@@ -1,7 +1,7 @@
 // Calls one routine for each row of a JSON array.
 import { Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
-import { byteAt, Char, END, skipSpace } from '../values/characters.js';
+import { byteAt, Char, END, skipSpace } from '../formats/json/characters.js';
 import { Batch, BatchJob, type BatchReply, type Rows } from './batch.js';
 import type { Caller, Generation } from './generation.js';
 import { Offsets } from './offsets.js';

@@ -1,5 +1,5 @@
 // Prepares large requests a slice at a time, and keeps the requests of each context in the order that they came.
-import { JsonScanner } from '../values/json-scanner.js';
+import { JsonScanner } from '../formats/json/scanner.js';
 
 /** Yields wherever other requests may have a turn. */
 export type Preparation<T> = Generator<void, T>;

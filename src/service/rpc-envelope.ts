@@ -1,7 +1,7 @@
 // JSON-RPC 2.0's envelopes: reading a request's, and wrapping an answer in a response's.
 import { type Answer, type ErrorCode, ERRORS, Failure } from '../model/errors.js';
-import { Char, isDigit } from '../values/characters.js';
-import { JsonReader } from '../values/json-reader.js';
+import { Char, isDigit } from '../formats/json/characters.js';
+import { JsonTokens } from '../formats/json/tokens.js';
 
 export interface Envelope {
   /** As it was written, so that it is echoed exactly. A notification has none. */
@@ -31,14 +31,14 @@ function invalid(message: string): Failure {
 }
 
 /** An id is echoed, so a bare NaN or infinity would make the response invalid JSON. */
-function isId({ text, at }: JsonReader): boolean {
+function isId({ text, at }: JsonTokens): boolean {
   const first = text[at];
   return first === Char.quote || first === Char.n || isDigit(text[first === Char.minus ? at + 1 : at]!);
 }
 
 /** The text must have passed the scanner. */
 export function readEnvelope(text: Buffer, at: number): Envelope {
-  const reader = new JsonReader(text, at);
+  const reader = new JsonTokens(text, at);
   const envelope: Envelope = { method: '', start: at, end: at };
   const refuse = (problem: Failure): Envelope => ({ ...envelope, id: envelope.id ?? 'null', problem });
   if (reader.peek() !== Char.openObject) return refuse(NOT_AN_OBJECT);

@@ -2,9 +2,9 @@
 import { type Answer, ERRORS, Failure } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
 import type { Routine } from '../model/routine.js';
-import { Char } from '../values/characters.js';
-import { JsonReader } from '../values/json-reader.js';
-import { JsonScanner } from '../values/json-scanner.js';
+import { Char } from '../formats/json/characters.js';
+import { JsonTokens } from '../formats/json/tokens.js';
+import { JsonScanner } from '../formats/json/scanner.js';
 import { Batch, type BatchReply } from './batch.js';
 import { callChecked } from './call.js';
 import type { Caller, Generation } from './generation.js';
@@ -65,7 +65,7 @@ function* prepare(generation: Generation, text: Buffer, caller: Caller): Prepara
 }
 
 export async function rpc(generation: Generation, text: Buffer, caller: Caller): Promise<RpcReply> {
-  if (text.length > SMALL_BYTES || new JsonReader(text).peek() === Char.openArray)
+  if (text.length > SMALL_BYTES || new JsonTokens(text).peek() === Char.openArray)
     return generation.prepare(generation.lineOf(undefined, caller), prepare(generation, text, caller));
   // A small request is read at once. Its routine is then known, so it need not wait in the default context's line.
   new JsonScanner(text).scan();

@@ -1,13 +1,13 @@
 // Makes and reads atoms through the rul_* functions of a routine's own library.
+import type { Output } from '../kinds/kind.js';
+import type { RuleAtom } from '../kinds/native.js';
 import { Failure } from '../model/errors.js';
 import { ATOM_FUNCTIONS } from '../model/linker.js';
-import type { Numeric } from '../model/types.js';
-import type { Atom } from '../values/conversions.js';
-import type { Handles, Site } from './handles.js';
+import type { Numeric } from '../model/numbers.js';
+import type { Handles } from './handles.js';
 import type { Libraries } from './libraries.js';
 import type { Callable } from './native-call.js';
-import { printReadForm } from './read-form.js';
-import type { Reply } from './reply.js';
+import { writeReadForm } from './read-form.js';
 
 /** Those that only our rul_rtl.h has. */
 const EXTRA_FUNCTIONS = {
@@ -45,7 +45,7 @@ export class AtomRuntime {
     this.rul.rul_routined_end_call?.();
   }
 
-  make(atom: Atom, site: Site): Numeric {
+  make(atom: RuleAtom): Numeric {
     const { rul } = this;
     switch (atom.kind) {
       case 'integer':
@@ -55,52 +55,44 @@ export class AtomRuntime {
       case 'instance':
         return rul.rul_string_to_atom(`#${atom.value}`);
       case 'opaque':
-        return rul.rul_ptr_to_oatom(this.handles.addressOf(atom.word, undefined, site));
-      case 'symbol':
+        return rul.rul_ptr_to_oatom(this.handles.addressOf(atom.handle, undefined));
+      case 'symbol': {
         if (rul.rul_routined_lend_symbol) return rul.rul_routined_lend_symbol(atom.word);
         if (Buffer.byteLength(atom.word) <= MAX_SYMBOL_BYTES) return rul.rul_string_to_symbol(atom.word);
-        throw new Failure(
-          'too-long',
-          `a symbol in ${site.argument} is longer than this library's ${MAX_SYMBOL_BYTES} bytes`,
-          site,
-        );
-    }
-  }
-
-  print(atom: Numeric, reply: Reply): void {
-    const { rul } = this;
-    const { out } = reply;
-    if (atom === 0) out.ascii('null');
-    else if (rul.rul_atom_is_iatom(atom)) out.integer(rul.rul_iatom_to_integer(atom));
-    else if (rul.rul_atom_is_fatom(atom)) out.float(Number(rul.rul_fatom_to_double(atom)));
-    else if (rul.rul_atom_is_symbol(atom)) reply.printText(this.spell(atom, rul.rul_symbol_to_string, reply));
-    else if (rul.rul_atom_is_oatom(atom)) this.printAddress(rul.rul_oatom_to_ptr(atom), reply);
-    else {
-      const length = Number(rul.rul_routined_compound_length?.(atom) ?? -1);
-      if (length >= 0) {
-        reply.spend(length);
-        out.list(length, (index) => this.print(rul.rul_routined_compound_item!(atom, index), reply));
-      } else {
-        const text = reply.decode(this.spell(atom, rul.rul_atom_to_string, reply));
-        printReadForm(text, out, (address) => this.printAddress(address, reply));
+        const { argument, index } = atom.site ?? {};
+        const message = `a symbol in ${argument ?? 'the declaration'} is longer than this library's ${MAX_SYMBOL_BYTES} bytes`;
+        throw new Failure('too-long', message, { argument, index });
       }
     }
   }
 
-  private printAddress(address: Numeric, reply: Reply): void {
-    printHandle(this.handles, address, undefined, reply);
+  write(atom: Numeric, output: Output): void {
+    const { rul, handles } = this;
+    const { writer } = output;
+    if (atom === 0) writer.null();
+    else if (rul.rul_atom_is_iatom(atom)) writer.integer(rul.rul_iatom_to_integer(atom));
+    else if (rul.rul_atom_is_fatom(atom)) writer.double(Number(rul.rul_fatom_to_double(atom)));
+    else if (rul.rul_atom_is_symbol(atom)) writer.string(this.spell(atom, rul.rul_symbol_to_string, output));
+    else if (rul.rul_atom_is_oatom(atom)) handles.write(rul.rul_oatom_to_ptr(atom), undefined, output);
+    else {
+      const length = Number(rul.rul_routined_compound_length?.(atom) ?? -1);
+      if (length < 0) {
+        const text = this.spell(atom, rul.rul_atom_to_string, output);
+        return writeReadForm(text, writer, (address) => handles.write(address, undefined, output));
+      }
+      output.spend(length);
+      writer.openList();
+      for (let index = 0; index < length; index++) this.write(rul.rul_routined_compound_item!(atom, index), output);
+      writer.closeList();
+    }
   }
 
   /** The read form is never shorter than the print form, so its length does for both. */
-  private spell(atom: Numeric, speller: Callable, reply: Reply): Buffer {
+  private spell(atom: Numeric, speller: Callable, output: Output): string {
     const buffer = Buffer.alloc(Math.max(Number(this.rul.rul_atom_to_string_length(atom)), MAX_SYMBOL_BYTES) + 1);
     speller(buffer, buffer.length, atom);
     const text = buffer.subarray(0, buffer.indexOf(0));
-    reply.spend(text.length);
-    return text;
+    output.spend(text.length);
+    return output.decode(text);
   }
-}
-
-export function printHandle(handles: Handles, address: Numeric, kind: string | undefined, { out }: Reply): void {
-  out.ascii(address === 0 ? 'null' : `{"opaque":"${handles.tokenFor(address, kind)}"}`);
 }

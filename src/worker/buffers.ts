@@ -1,86 +1,113 @@
-// Passes numbers, pointers and atoms: by value, or in a buffer.
-import type { Parameter, Routine } from '../model/routine.js';
-import { type Cell, type Numeric, TYPES } from '../model/types.js';
-import { type CellAccess, CELLS, type PackedNumbers } from '../values/cells.js';
-import type { Slot } from '../values/slot.js';
-import type { BufferPasser, Passer } from './passer.js';
-import type { Region } from './regions.js';
-import type { Reply } from './reply.js';
-import type { WordCodec } from './words.js';
+// The buffers of a call. Their regions are mapped once and reused, so most calls make no system call for them.
+import type { Allocation } from '../kinds/native.js';
+import { MEGABYTE } from '../model/limits.js';
+import { GUARD, roundUp } from '../protocol/libc.js';
+import { Region } from './region.js';
 
-export class ValuePasser implements Passer {
-  readonly cell: Cell;
+/** Linux limits a process's mappings, so further buffers share a region, and its guard. */
+const MOST_GUARDED = 1024;
+const SHARED_REGION_BYTES = MEGABYTE;
+/** Keeps shared buffers aligned, and the end of one from being the start of another. */
+const SHARED_GAP = 16;
+const SLACK = 64;
+const LARGEST_IDLE_BYTES = 4 * MEGABYTE;
+const MOST_IDLE_BYTES = 16 * MEGABYTE;
 
-  constructor(
-    parameter: Parameter,
-    private readonly codec: WordCodec,
-  ) {
-    this.cell = TYPES[parameter.type].cell;
+/** A region, and the buffers that it holds, from its end downward. */
+interface Holder {
+  region: Region;
+  allocations: Allocation[];
+}
+
+/** Regions are a guard apart, so no two have an address in one stretch of that length. */
+function stretchesOf({ address, length }: Region): number[] {
+  const first = Math.floor(address / GUARD);
+  return Array.from({ length: Math.floor((address + length) / GUARD) - first + 1 }, (_, index) => first + index);
+}
+
+export class Buffers {
+  private readonly holders: (Holder | undefined)[] = [];
+  private readonly byStretch = new Map<number, Holder>();
+  private inUse = 0;
+  private mappedBytes = 0;
+
+  /** `slack` aligns it, and puts zeros between it and the guard. */
+  allocate(bytes: number, slack: boolean): Allocation {
+    const span = slack ? roundUp(bytes, SLACK) + SLACK : bytes;
+    const last = this.inUse > MOST_GUARDED ? this.holders[this.inUse - 1] : undefined;
+    if (last) {
+      const unit = slack ? SLACK : SHARED_GAP;
+      const offset = Math.floor((last.allocations.at(-1)!.offset - SHARED_GAP - span) / unit) * unit;
+      if (offset >= 0) return place(last, offset, bytes, span);
+    }
+    const holder = this.nextHolder(this.inUse < MOST_GUARDED ? span : Math.max(span, SHARED_REGION_BYTES));
+    return place(holder, holder.region.length - span, bytes, span);
   }
 
-  pass(slot: Slot): Numeric {
-    return this.codec.toWord(slot.value);
+  /** What is left of the buffer that the address is in, or at the end of. */
+  find(address: number): Allocation | undefined {
+    const allocations = this.byStretch.get(Math.floor(address / GUARD))?.allocations;
+    if (!allocations) return undefined;
+    let [low, high] = [0, allocations.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (allocations[middle]!.address <= address) high = middle;
+      else low = middle + 1;
+    }
+    const found = allocations[low];
+    if (!found || address === found.address) return found;
+    const skipped = address - found.address;
+    if (skipped > found.bytes) return undefined;
+    return { ...found, address, offset: found.offset + skipped, bytes: found.bytes - skipped };
+  }
+
+  /** Ends the buffers of the last call. */
+  release(): void {
+    this.inUse = 0;
+  }
+
+  /** Gives back the memory that a large call took. */
+  trim(): void {
+    if (this.mappedBytes <= LARGEST_IDLE_BYTES) return;
+    let idleBytes = 0;
+    this.holders.forEach((holder, index) => {
+      const { length = 0 } = holder?.region ?? {};
+      if (index >= MOST_GUARDED || length > LARGEST_IDLE_BYTES || (idleBytes += length) > MOST_IDLE_BYTES)
+        this.unmap(index);
+    });
+  }
+
+  private nextHolder(span: number): Holder {
+    let holder = this.holders[this.inUse];
+    if (!holder || span >= holder.region.length) {
+      this.unmap(this.inUse);
+      holder = this.holders[this.inUse] = { region: new Region(span), allocations: [] };
+      for (const stretch of stretchesOf(holder.region)) this.byStretch.set(stretch, holder);
+      this.mappedBytes += holder.region.length;
+    }
+    this.inUse++;
+    holder.allocations = [];
+    return holder;
+  }
+
+  private unmap(index: number): void {
+    const region = this.holders[index]?.region;
+    if (!region) return;
+    this.holders[index] = undefined;
+    for (const stretch of stretchesOf(region)) this.byStretch.delete(stretch);
+    this.mappedBytes -= region.length;
+    region.unmap();
   }
 }
 
-export class CellsPasser implements BufferPasser {
-  readonly cell = 'uint64';
-  private readonly access: CellAccess;
-  private readonly rank: number;
-  private readonly slack: boolean;
-  private readonly transposed: boolean;
-  private offset = 0;
-
-  constructor(
-    private readonly parameter: Parameter,
-    routine: Routine,
-    private readonly codec: WordCodec,
-    private readonly region: Region,
-  ) {
-    this.access = CELLS[TYPES[parameter.type].cell];
-    this.rank = parameter.sizes.length;
-    this.slack = routine.slack && this.rank > 0;
-    this.transposed = routine.language === 'fortran' && this.rank === 2;
-  }
-
-  pass(slot: Slot): Numeric {
-    const { region, access } = this;
-    const count = slot.rows === 0 ? 0 : slot.rows * slot.columns;
-    this.offset = region.place(count * access.bytes, this.slack);
-    if (this.rank === 0) this.write(0, this.codec.toWord(slot.value));
-    else if (slot.numbers) this.copyNumbers(slot.numbers, slot, count);
-    else {
-      // Zero pads everything but atoms, whose blank is NIL.
-      const filled = this.parameter.type === 'ATOM' ? count : Math.min(count, slot.length);
-      for (let index = 0; index < filled; index++) {
-        this.write(index, this.codec.toWord(index < slot.length ? slot.items![index]! : slot.value, index));
-      }
-    }
-    return region.address + this.offset;
-  }
-
-  read(index: number): Numeric {
-    return this.access.read(this.region.view, this.offset + index * this.access.bytes);
-  }
-
-  print(_: Slot, index: number, reply: Reply): void {
-    this.codec.print(this.read(index), reply);
-  }
-
-  private write(index: number, word: Numeric): void {
-    this.access.write(this.region.view, this.offset + index * this.access.bytes, word);
-  }
-
-  private copyNumbers(numbers: PackedNumbers, { rows, columns }: Slot, count: number): void {
-    const { read, bytes } = this.access;
-    if (!this.transposed) {
-      numbers.bytes.copy(this.region.bytes, this.offset, 0, Math.min(count, numbers.length) * bytes);
-      return;
-    }
-    for (let row = 0; row < rows; row++) {
-      for (let column = 0; column < columns; column++) {
-        this.write(column * rows + row, read(numbers.view, (row * columns + column) * bytes));
-      }
-    }
-  }
+function place(
+  { region: { address, memory }, allocations }: Holder,
+  offset: number,
+  bytes: number,
+  span: number,
+): Allocation {
+  memory.clear(offset, span);
+  const allocation = { address: address + offset, memory, offset, bytes, extent: undefined };
+  allocations.push(allocation);
+  return allocation;
 }

@@ -1,43 +1,41 @@
 // Stands unguessable handles in for addresses. They live in the worker, so they end with the memory that they name.
 import { randomBytes } from 'node:crypto';
+import type { Output } from '../kinds/kind.js';
+import type { Handle } from '../kinds/native.js';
+import { failureAt } from '../kinds/plan.js';
 import { Failure } from '../model/errors.js';
-import type { Numeric } from '../model/types.js';
+import type { Numeric } from '../model/numbers.js';
 
-interface Handle {
+interface Entry {
   token: string;
   address: Numeric;
   kind: string | undefined;
 }
 
-/** Where in a call a handle was sent. */
-export interface Site {
-  argument: string;
-  index?: number;
-}
-
-function label({ argument, index }: Site): string {
-  return index === undefined ? argument : `${argument}[${index}]`;
-}
-
 export class Handles {
-  private readonly byToken = new Map<string, Handle>();
+  private readonly byToken = new Map<string, Entry>();
   /** Oldest first. */
-  private readonly byAddress = new Map<Numeric, Handle[]>();
+  private readonly byAddress = new Map<Numeric, Entry[]>();
 
   constructor(private readonly limit: number) {}
 
-  addressOf(token: string, kind: string | undefined, site: Site): Numeric {
+  addressOf({ token, site }: Handle, kind: string | undefined): Numeric {
     const handle = this.byToken.get(token);
     if (!handle) {
       const hint = 'it may have been released, or come from another context or from before a crash or a reload';
-      throw new Failure('stale-handle', `${label(site)} is not a live handle of this context`, { ...site, hint });
+      throw failureAt(site, 'stale-handle', `${site.label} is not a live handle of this context`, hint);
     }
     if (kind === undefined || kind === handle.kind) return handle.address;
     const actual = handle.kind === undefined ? 'has no kind' : `is of the kind ${handle.kind}`;
-    throw new Failure('type-mismatch', `the handle in ${label(site)} ${actual}, but must be of the kind ${kind}`, site);
+    throw failureAt(site, 'type-mismatch', `the handle in ${site.label} ${actual}, but must be of the kind ${kind}`);
   }
 
-  tokenFor(address: Numeric, kind: string | undefined): string {
+  write(address: Numeric, kind: string | undefined, { writer }: Output): void {
+    if (address === 0) writer.null();
+    else writer.handle(this.tokenFor(address, kind));
+  }
+
+  private tokenFor(address: Numeric, kind: string | undefined): string {
     const live = this.byAddress.get(address) ?? [];
     const known = kind === undefined ? live.at(-1) : live.find((handle) => handle.kind === kind);
     if (known) return known.token;

@@ -1,83 +1,80 @@
 // Calls one routine. All that can be worked out from its signature is worked out once.
 import koffi from 'koffi';
+import type { Reader } from '../formats/reader.js';
+import { FieldCodec } from '../kinds/field.js';
+import { createCompiler } from '../kinds/index.js';
+import type { Slot } from '../kinds/plan.js';
 import { Failure } from '../model/errors.js';
-import { isOutput, isWritable, needsContext, type Parameter, type Routine } from '../model/routine.js';
-import { isNumeric, type Numeric, TYPES } from '../model/types.js';
+import { compileCondition, type Test } from '../model/evaluate.js';
+import { valuesIn } from '../model/expression.js';
+import { needsContext, type Routine } from '../model/routine.js';
+import { isOutput, isWritable, sizesOf } from '../model/types.js';
+import { Planner } from '../plan/planner.js';
 import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
-import { type Check, compileCondition } from '../values/evaluate.js';
-import type { Slot } from '../values/slot.js';
-import { CellsPasser, ValuePasser } from './buffers.js';
 import type { Libraries } from './libraries.js';
 import { Lifetimes } from './lifetimes.js';
-import type { Callable } from './native-call.js';
-import { OutputPrinter, ResultPrinter } from './outputs.js';
-import type { BufferPasser, Passer } from './passer.js';
-import type { Region, Regions } from './regions.js';
+import type { WorkerNative } from './native.js';
+import type { Callable, Word } from './native-call.js';
+import { type Passer, passerFor } from './passing.js';
 import type { Reply } from './reply.js';
-import { CStringPasser, FortranStringPasser } from './strings.js';
-import { type NativeState, wordCodec } from './words.js';
-
-export interface Environment extends NativeState {
-  libraries: Libraries;
-  regions: Regions;
-  progress: SharedMemory;
-}
-
-const RESULT_KEY = Buffer.from('{"result":');
-const OUT_KEY = Buffer.from(',"out":{');
-
-function passerFor(parameter: Parameter, routine: Routine, state: NativeState, nextRegion: () => Region): Passer {
-  if (TYPES[parameter.type].family === 'string') {
-    const isFortran = routine.language === 'fortran';
-    return isFortran ? new FortranStringPasser(parameter, nextRegion()) : new CStringPasser(parameter, nextRegion);
-  }
-  const codec = wordCodec(parameter, parameter.name, state);
-  return parameter.mechanism === 'value'
-    ? new ValuePasser(parameter, codec)
-    : new CellsPasser(parameter, routine, codec, nextRegion());
-}
 
 export class Invoker {
-  private readonly passers: Passer[];
-  /** The positions of the strings whose lengths Fortran is told, and of the numbers that the routine may change. */
+  private readonly planner: Planner;
+  private readonly parameters: Passer[];
+  private readonly result: Passer | undefined;
+  private readonly outputs: Passer[];
+  /** Those that the routine may change, and that an expression then reads. */
+  private readonly reloaded: Passer[];
+  /** The positions of the strings whose lengths Fortran is told. */
   private readonly hiddenLengths: number[];
-  private readonly writtenNumbers: number[];
-  private readonly outputs: OutputPrinter[];
-  private readonly result: ResultPrinter | undefined;
-  private readonly ensures: Check[];
+  private readonly ensures: Test[];
   private readonly lifetimes: Lifetimes | undefined;
-  private readonly words: Numeric[] = [];
+  private readonly words: Word[] = [];
   private readonly call: Callable;
   private readonly free: Callable | undefined;
 
   constructor(
     private readonly routine: Routine,
-    private readonly environment: Environment,
+    private readonly native: WorkerNative,
+    libraries: Libraries,
+    private readonly progress: SharedMemory,
   ) {
-    const { parameters, result, freesWith } = routine;
-    const { libraries, regions, handles } = environment;
-    const positionsOf = (test: (parameter: Parameter, position: number) => boolean): number[] =>
-      parameters.flatMap((parameter, position) => (test(parameter, position) ? [position] : []));
-    const nextRegion = regions.supplier();
-    this.passers = parameters.map((parameter) => passerFor(parameter, routine, environment, nextRegion));
-    this.hiddenLengths = positionsOf((_, position) => this.passers[position] instanceof FortranStringPasser);
-    this.writtenNumbers = positionsOf((each) => isWritable(each) && each.sizes.length === 0 && isNumeric(each.type));
-    this.outputs = positionsOf(isOutput).map(
-      (position) => new OutputPrinter(parameters[position]!, position, routine, this.passers[position] as BufferPasser),
+    const { parameters, ensures, freesWith } = routine;
+    const compiler = createCompiler(native);
+    this.planner = new Planner(routine, compiler);
+    this.parameters = this.planner.parameters.map(passerFor);
+    const result = (this.result =
+      routine.result && passerFor(new FieldCodec(routine.result, parameters.length, compiler)));
+    this.outputs = this.parameters.filter(({ codec }) => isOutput(codec.field));
+    const written = [...this.outputs, ...(result ? [result] : [])];
+    const expressions = [
+      ...ensures.flatMap(({ left, right }) => [left, right]),
+      ...written.flatMap(({ codec }) => sizesOf(codec.field.type)),
+    ];
+    const read = new Set(expressions.flatMap((expression) => (expression ? valuesIn(expression) : [])));
+    const changing = [...this.parameters.filter(({ codec }) => isWritable(codec.field)), ...(result ? [result] : [])];
+    this.reloaded = changing.filter(({ codec }) => read.has(codec.index));
+    this.hiddenLengths = parameters.flatMap(({ type }, index) =>
+      type.contents.includes('hidden-length') ? [index] : [],
     );
-    this.result = result && new ResultPrinter(result, routine, wordCodec(result, 'result', environment));
-    this.ensures = routine.ensures.map((condition) => compileCondition(condition, routine));
-    this.lifetimes = needsContext(routine) ? new Lifetimes(routine, this.result, handles) : undefined;
-    const cells = [...this.passers.map(({ cell }) => cell), ...this.hiddenLengths.map(() => 'size_t')];
-    this.call = libraries.bind(routine.link, this.result?.cell ?? 'void', cells);
+    this.ensures = ensures.map(compileCondition);
+    this.lifetimes = needsContext(routine) ? new Lifetimes(routine, result?.codec, native.handles) : undefined;
+    const nativeTypes = [
+      ...this.parameters.map(({ nativeType }) => nativeType),
+      ...this.hiddenLengths.map(() => 'size_t'),
+    ];
+    this.call = libraries.bind(routine.link, result?.nativeType ?? 'void', nativeTypes);
     this.free = freesWith && libraries.bind(freesWith, 'void', ['uint64']);
   }
 
-  /** Prints the reply, less its warnings and its closing brace. Gives a failure if an ENSURES does not hold. */
-  invoke(slots: Slot[], reply: Reply): Failure | undefined {
-    const { progress, handles, atoms } = this.environment;
+  /** Writes the reply, less its end. Gives a failure if an ENSURES does not hold. */
+  invoke(reader: Reader, strict: boolean, reply: Reply): Failure | undefined {
+    const { progress, native } = this;
     const { setsErrno } = this.routine;
-    let returned: Numeric = 0;
+    const { slots, warnings, elements } = this.planner.plan(reader, strict, reply.allowance);
+    reply.warnings = warnings;
+    reply.elements = elements;
+    let returned: Word = 0;
     try {
       const words = this.pass(slots);
       const releasing = this.lifetimes?.check(slots);
@@ -86,50 +83,52 @@ export class Invoker {
       returned = this.call(...words);
       const errno = setsErrno ? koffi.errno() : 0;
       progress.stage = Stage.replying;
-      releasing?.forEach((address) => handles.release(address));
-      for (const position of this.writtenNumbers) {
-        if (!slots[position]!.absent) slots[position]!.value = (this.passers[position] as CellsPasser).read(0);
-      }
-      this.print(returned, slots, reply);
-      if (setsErrno) reply.out.ascii(`,"errno":${errno}`);
-      return this.ensures.length > 0 ? this.verify(returned, slots) : undefined;
+      releasing?.forEach((address) => native.handles.release(address));
+      this.result?.set(returned);
+      this.write(slots, reply);
+      if (setsErrno) reply.writer.errno(errno);
+      return this.verify(slots);
     } finally {
       if (this.free && returned !== 0) {
         progress.stage = Stage.native;
         this.free(returned);
       }
-      atoms?.endCall();
+      native.atoms?.endCall();
+      native.buffers.release();
     }
   }
 
-  private pass(slots: Slot[]): Numeric[] {
-    const { passers, words } = this;
+  private pass(slots: Slot[]): Word[] {
+    const { parameters, words } = this;
     let count = 0;
-    for (; count < passers.length; count++)
-      words[count] = slots[count]!.absent ? 0 : passers[count]!.pass(slots[count]!);
-    for (const position of this.hiddenLengths) words[count++] = slots[position]!.capacity;
+    for (; count < parameters.length; count++) {
+      const parameter = parameters[count]!;
+      parameter.codec.store(slots[count]!, parameter.memory, 0);
+      words[count] = parameter.get();
+    }
+    for (const index of this.hiddenLengths) {
+      const { extent } = slots[index]!;
+      words[count++] = (extent?.element ?? extent)?.bytes ?? 0;
+    }
     return words;
   }
 
-  private print(returned: Numeric, slots: Slot[], reply: Reply): void {
-    const { out } = reply;
-    out.encoded(RESULT_KEY);
+  private write(slots: Slot[], reply: Reply): void {
+    const { result } = this;
+    for (const { codec, memory } of this.reloaded) codec.load((slots[codec.index] ??= codec.newSlot()), memory, 0);
     reply.argument = undefined;
-    if (this.result) this.result.print(returned, slots, reply);
-    else out.ascii('null');
-    if (this.outputs.length === 0) return;
-    out.encoded(OUT_KEY);
-    for (const output of this.outputs) {
-      if (output !== this.outputs[0]) out.ascii(',');
-      output.print(slots, reply);
+    if (result) result.codec.write(slots, result.memory, 0, reply);
+    else reply.writer.null();
+    for (const { codec, memory } of this.outputs) {
+      reply.argument = codec.field.name;
+      reply.writer.startOutput(codec.key);
+      codec.writePassed(slots, memory, reply);
     }
-    out.ascii('}');
   }
 
-  private verify(returned: Numeric, slots: Slot[]): Failure | undefined {
-    const result = this.result?.number(returned);
-    for (const check of this.ensures) {
-      const reason = check(slots, result);
+  private verify(slots: Slot[]): Failure | undefined {
+    for (const whyNot of this.ensures) {
+      const reason = whyNot(slots);
       if (reason !== undefined) return new Failure('routine-failed', reason, { ran: true });
     }
     return undefined;

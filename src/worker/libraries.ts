@@ -4,7 +4,7 @@ import type { Library, NativeSymbol } from '../model/linker.js';
 import type { Link } from '../model/routine.js';
 import { systemFunction } from '../protocol/libc.js';
 import { asksForExecutableStack, loadedHandle } from './elf.js';
-import { bindNative, type Callable } from './native-call.js';
+import { bindNative, type Callable, type NativeType } from './native-call.js';
 import { setStackExecutable } from './stack.js';
 
 const dladdr1 = systemFunction('dladdr1', 'int', 'uint64', 'void *', 'void *', 'int');
@@ -45,7 +45,7 @@ export class Libraries {
     return { address, isFunction: !DATA_SYMBOL_TYPES.includes(symbolType), own: isHome && !SYSTEM_LIBRARY.test(home) };
   }
 
-  bind(link: Link, result: string, parameters: readonly string[]): Callable {
+  bind(link: Link, result: NativeType, parameters: readonly NativeType[]): Callable {
     const address = this.addressOf(link);
     if (address === undefined) throw new Error(`its library no longer has ${link.symbol}`);
     const call = bindNative(address, result, parameters);

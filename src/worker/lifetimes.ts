@@ -1,30 +1,37 @@
 // What a call does to the handles of its context: those that it may make, and those that it ends.
-import { Failure } from '../model/errors.js';
-import { type Datum, isOutput, type Routine } from '../model/routine.js';
-import type { Numeric } from '../model/types.js';
-import type { Slot } from '../values/slot.js';
+import { Elements } from '../kinds/elements.js';
+import type { FieldCodec } from '../kinds/field.js';
+import { type Extent, failureAt, type Slot } from '../kinds/plan.js';
+import type { Pointer, PointerType } from '../kinds/pointer.js';
+import { countOf } from '../kinds/shapes.js';
+import type { Numeric } from '../model/numbers.js';
+import type { Routine } from '../model/routine.js';
+import { elementOf, isOutput, type Type } from '../model/types.js';
 import type { Handles } from './handles.js';
-import type { ResultPrinter } from './outputs.js';
 
-/** An atom may turn out to be a pointer. */
-function mayHoldAddress({ type }: Datum): boolean {
-  return type === 'POINTER' || type === 'ATOM';
+function handlesIn(type: Type, extent: Extent | undefined): number {
+  return type.element && extent ? countOf(extent.shape) * type.element.handles : type.handles;
 }
 
 export class Lifetimes {
   constructor(
     private readonly routine: Routine,
-    private readonly result: ResultPrinter | undefined,
+    private readonly result: FieldCodec | undefined,
     private readonly handles: Handles,
   ) {}
 
   /** Refuses the call if it is unsafe or past the limit, and gives the addresses to release after it. */
   check(slots: Slot[]): Set<Numeric> {
-    const { parameters, result } = this.routine;
+    const { result } = this;
     const releasing = this.releasedBy(slots);
-    let wanted = result && mayHoldAddress(result) ? this.result!.expectedCount(slots) : 0;
-    parameters.forEach((parameter, position) => {
-      if (isOutput(parameter) && mayHoldAddress(parameter) && !slots[position]!.absent) wanted += slots[position]!.rows;
+    let wanted = 0;
+    if (result?.field.type.handles) {
+      // As many as if the routine changed no size, and at least one in case it does.
+      wanted = Math.max(1, handlesIn(result.field.type, result.codec.measure?.(slots, undefined, Infinity)));
+    }
+    this.routine.parameters.forEach((parameter, index) => {
+      const { absent, extent } = slots[index]!;
+      if (isOutput(parameter) && !absent) wanted += handlesIn(parameter.type, extent);
     });
     this.handles.checkRoom(wanted, releasing);
     return releasing;
@@ -32,17 +39,18 @@ export class Lifetimes {
 
   private releasedBy(slots: Slot[]): Set<Numeric> {
     const addresses = new Set<Numeric>();
-    for (const position of this.routine.releases) {
-      const { name: argument, kind } = this.routine.parameters[position]!;
-      const { items, value, rows } = slots[position]!;
-      (items?.slice(0, rows) ?? [value]).forEach((token, at) => {
-        if (token === null) return;
-        const site = { argument, index: items && at };
-        const address = this.handles.addressOf(token as string, kind, site);
+    for (const index of this.routine.releases) {
+      const { pointee }: PointerType = elementOf(this.routine.parameters[index]!.type);
+      const { value, extent } = slots[index]!;
+      const pointers = value instanceof Elements ? (value.items?.slice(0, countOf(extent!.shape)) ?? []) : [value];
+      for (const handle of pointers as Pointer[]) {
+        if (typeof handle !== 'object') continue;
+        const { site } = handle;
+        const address = this.handles.addressOf(handle, pointee);
         if (addresses.has(address))
-          throw new Failure('stale-handle', `the call would release a handle in ${argument} twice`, site);
+          throw failureAt(site, 'stale-handle', `the call would release a handle in ${site.argument} twice`);
         addresses.add(address);
-      });
+      }
     }
     return addresses;
   }

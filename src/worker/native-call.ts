@@ -1,13 +1,15 @@
 // Every call into a library's code: on the routines' stack, and in a floating-point environment of its own.
 import koffi, { type TypeObject } from 'koffi';
-import type { Numeric } from '../model/types.js';
+import type { Numeric } from '../model/numbers.js';
 import { checked, mprotect, PAGE, Protection, reserve, roundUp, view } from '../protocol/libc.js';
 import { machineCode, SLOTS, SLOTS_OFFSET } from './call-stub.js';
 import { STACK_TOP } from './stack.js';
 
 export type NativeType = string | TypeObject;
 
-export type Callable = (...parameters: (Numeric | string | Buffer)[]) => Numeric;
+export type Word = Numeric;
+
+export type Callable = (...parameters: (Word | string | Buffer)[]) => Numeric;
 
 /** As x86-64 starts a process: round to nearest, no traps, no flags. On arm64 that is all zeros. */
 const STANDARD_MXCSR = 0x1f80;

@@ -1,24 +1,24 @@
-// The reply that is being printed for one call.
+// The reply that is being written for one call.
 import { isUtf8 } from 'node:buffer';
+import type { ReplyWriter } from '../formats/writer.js';
+import type { Output } from '../kinds/kind.js';
+import { pastElementLimit } from '../kinds/plan.js';
 import type { Warning } from '../model/errors.js';
-import type { JsonWriter } from '../values/json-writer.js';
-import { pastElementLimit } from '../values/plan.js';
 
-export class Reply {
+export class Reply implements Output {
   /** The elements that the call has used, and those that its request may use. */
   elements = 0;
   allowance = 0;
   warnings: Warning[] = [];
-  /** The output that is being printed, or nothing for the result. */
+  /** The output that is being written, or nothing for the result. */
   argument: string | undefined = undefined;
 
-  constructor(readonly out: JsonWriter) {}
+  constructor(readonly writer: ReplyWriter) {}
 
   get remaining(): number {
     return this.allowance - this.elements;
   }
 
-  /** Counts what a routine returns in memory of its own, before it is read. */
   spend(elements: number): void {
     if (!(elements <= this.remaining)) throw pastElementLimit(this.elements + elements, this.allowance, true);
     this.elements += elements;
@@ -36,9 +36,5 @@ export class Reply {
       });
     }
     return bytes.toString('latin1');
-  }
-
-  printText(bytes: Buffer): void {
-    this.out.string(this.decode(bytes));
   }
 }

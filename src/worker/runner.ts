@@ -1,20 +1,21 @@
 // Runs the rows of an assignment: claim, plan, invoke, publish.
 import fs from 'node:fs';
+import { JsonReader } from '../formats/json/reader.js';
+import { JsonWriter } from '../formats/json/writer.js';
+import type { Reader } from '../formats/reader.js';
 import { Failure, type Warning } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import { EXIT_OUT_OF_MEMORY, Header, NO_ARGUMENTS, Row, SAME_REQUEST, type WorkerSetup } from '../protocol/messages.js';
 import { encodeOutcome, OK } from '../protocol/results.js';
 import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
-import { AtomReader } from '../values/atom-reader.js';
-import { JsonWriter } from '../values/json-writer.js';
-import { Planner } from '../values/plan.js';
 import { AtomRuntime } from './atoms.js';
+import { Buffers } from './buffers.js';
 import { Handles } from './handles.js';
 import { Invoker } from './invoke.js';
 import type { Libraries } from './libraries.js';
+import { WorkerNative } from './native.js';
 import { keepFloatEnvironment } from './native-call.js';
 import { ProcessState } from './process-state.js';
-import { Regions } from './regions.js';
 import { Reply } from './reply.js';
 
 const NOT_FINITE: Warning = { code: 'not-finite', message: 'the reply holds a NaN or an infinity' };
@@ -29,9 +30,9 @@ function toFailure(error: unknown, ran: boolean): Failure {
 
 export class Runner {
   private readonly routines: Routine[];
-  private readonly compiled: { planner: Planner; invoker: Invoker }[] = [];
+  private readonly invokers: Invoker[] = [];
   private readonly runtimes = new Map<number, AtomRuntime | undefined>();
-  private readonly regions = new Regions();
+  private readonly buffers = new Buffers();
   private readonly handles: Handles;
   private readonly reply: Reply;
   private readonly replaceable: boolean;
@@ -66,20 +67,20 @@ export class Runner {
 
   /** The bytes of the last assignment's replies. */
   get printed(): number {
-    return this.reply.out.at;
+    return this.reply.writer.at;
   }
 
   run(frame: Buffer): void {
     const { memory, reply } = this;
     const words = new Int32Array(frame.buffer, frame.byteOffset, frame.length >> 2);
-    const reader = new AtomReader(frame);
-    reply.out.at = 0;
+    const reader = new JsonReader(frame);
+    reply.writer.at = 0;
     const begun = performance.now();
     let row = 0;
     for (let at: number = Header.words; row < words[Header.rowCount]!; row++, at += Row.words) {
       const ticket = (words[Header.firstTicket]! + row) | 0;
       // Rows that it leaves are taken back, and sent again when there is room for their replies.
-      if (2 * reply.out.at > memory.textBytes || !memory.claim(ticket)) break;
+      if (2 * reply.writer.at > memory.textBytes || !memory.claim(ticket)) break;
       const id = words[at + Row.routine]!;
       if (id !== this.lastRoutine) this.tidy();
       this.lastRoutine = id;
@@ -90,10 +91,10 @@ export class Runner {
       reply.elements = 0;
       const outcome = this.runRow(id, reader, words[at + Row.strict] === 1);
       this.hasCalled ||= memory.stage !== Stage.preparing;
-      memory.finish(ticket, row, reply.out.at, outcome, reply.elements);
+      memory.finish(ticket, row, reply.writer.at, outcome, reply.elements);
     }
     if (row > 0) memory.pace = ((performance.now() - begun) * 1e6) / row;
-    this.regions.trim();
+    this.buffers.trim();
   }
 
   /** Undoes what the last routine did to the process. A timer must not wait for the next one, so it is due when idle too. */
@@ -102,48 +103,30 @@ export class Runner {
     this.lastRoutine = undefined;
   }
 
-  private runRow(id: number, reader: AtomReader, strict: boolean): number {
+  private runRow(id: number, reader: Reader, strict: boolean): number {
     const { reply } = this;
-    const { out } = reply;
-    const start = out.at;
+    const { writer } = reply;
+    writer.startReply();
     try {
-      const { planner, invoker } = (this.compiled[id] ??= this.compile(this.routines[id]!));
-      const { slots, warnings, elements } = planner.plan(reader, strict, reply.allowance);
-      reply.warnings = warnings;
-      reply.elements = elements;
-      out.sawNotFinite = false;
-      let failure = invoker.invoke(slots, reply);
-      if (out.sawNotFinite) warnings.push(NOT_FINITE);
+      let failure = (this.invokers[id] ??= this.compile(this.routines[id]!)).invoke(reader, strict, reply);
+      const { warnings } = reply;
+      if (writer.sawNotFinite) warnings.push(NOT_FINITE);
       if (strict && warnings.length > 0) failure ??= Failure.fromWarning(warnings[0]!, true);
-      if (failure) return this.wrap(start, failure);
-      if (warnings.length > 0) out.json(`,"warnings":${JSON.stringify(warnings)}`);
-      out.ascii('},');
-      return OK;
+      if (failure) writer.failWithOutputs(failure);
+      else writer.succeed(warnings);
+      return failure ? encodeOutcome(failure.code, true) : OK;
     } catch (error) {
       const ran = this.memory.stage !== Stage.preparing;
       // Earlier routines may have leaked the memory that this call lacks, so a fresh worker gets to try.
       if (error instanceof RangeError && !ran && this.replaceable && this.hasCalled) this.leave(EXIT_OUT_OF_MEMORY);
       const failure = toFailure(error, ran);
-      out.at = start;
-      out.json(`${failure.body},`);
+      writer.fail(failure);
       return encodeOutcome(failure.code, failure.ran);
     }
   }
 
-  /** Turns the reply that was printed into an error that carries it, so that no handle in it is lost. */
-  private wrap(start: number, failure: Failure): number {
-    const { out } = this.reply;
-    out.insert(start + 1, `${failure.body.slice('{'.length, -'}}'.length)},`);
-    out.ascii('}},');
-    return encodeOutcome(failure.code, true);
-  }
-
-  private compile(routine: Routine): { planner: Planner; invoker: Invoker } {
-    const { libraries, regions, handles, memory: progress } = this;
-    const atoms = this.runtimes.get(routine.link.library);
-    return {
-      planner: new Planner(routine),
-      invoker: new Invoker(routine, { libraries, regions, handles, atoms, progress }),
-    };
+  private compile(routine: Routine): Invoker {
+    const native = new WorkerNative(routine, this.buffers, this.handles, this.runtimes.get(routine.link.library));
+    return new Invoker(routine, native, this.libraries, this.memory);
   }
 }

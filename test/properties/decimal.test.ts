@@ -1,15 +1,15 @@
 // The quick conversions against the engine's own, which are exact.
 import { expect, test } from 'vitest';
-import { JsonReader } from '../../src/values/json-reader.js';
-import { JsonWriter } from '../../src/values/json-writer.js';
+import { JsonTokens } from '../../src/formats/json/tokens.js';
+import { JsonWriter } from '../../src/formats/json/writer.js';
 
 const memory = Buffer.alloc(64);
 const writer = new JsonWriter(() => memory);
 
 function print(value) {
   writer.at = 0;
-  writer.float(value);
-  return memory.toString('latin1', 0, writer.at);
+  writer.double(value);
+  return memory.toString('latin1', 0, writer.at - ','.length);
 }
 
 function step(value, by) {
@@ -33,7 +33,7 @@ function* samples() {
 test('a float is printed with the digits that JavaScript gives it, and reads back as itself', () => {
   const wrong = [...samples()].filter((value) => {
     const text = print(value);
-    return text !== String(value).replace(/^-?\d+$/, '$&.0') || new JsonReader(Buffer.from(text)).number() !== value;
+    return text !== String(value).replace(/^-?\d+$/, '$&.0') || new JsonTokens(Buffer.from(text)).number() !== value;
   });
   expect(wrong).toEqual([]);
 });
@@ -46,7 +46,7 @@ test('decimals at and beside the midpoint of two doubles are rounded as JavaScri
     const texts = [51n, 52n, 53n, 54n].flatMap((power) =>
       fractions.map((fraction) => `${2n ** power + offset}${fraction}`),
     );
-    wrong.push(...texts.filter((text) => new JsonReader(Buffer.from(text)).number() !== Number(text)));
+    wrong.push(...texts.filter((text) => new JsonTokens(Buffer.from(text)).number() !== Number(text)));
   }
   expect(wrong).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { JsonReader } from '../../src/values/json-reader.js';
-import { JsonScanner } from '../../src/values/json-scanner.js';
+import { JsonTokens } from '../../src/formats/json/tokens.js';
+import { JsonScanner } from '../../src/formats/json/scanner.js';
 
 const SEEDED = { seed: 20261221, numRuns: 1000 };
 
@@ -75,8 +75,8 @@ describe('the reader', () => {
   test('reads what JSON.parse reads, and skips exactly that far', () => {
     fc.assert(
       fc.property(documents, (text) => {
-        expect(build(new JsonReader(Buffer.from(text)))).toEqual(JSON.parse(text));
-        expect(new JsonReader(Buffer.from(`${text},1`)).source()).toBe(text);
+        expect(build(new JsonTokens(Buffer.from(text)))).toEqual(JSON.parse(text));
+        expect(new JsonTokens(Buffer.from(`${text},1`)).source()).toBe(text);
       }),
       SEEDED,
     );
@@ -86,7 +86,7 @@ describe('the reader', () => {
     const numbers = fc.stringMatching(/^-?(0|[1-9]\d{0,24})(\.\d{1,25})?([eE][+-]?\d{1,3})?$/);
     fc.assert(
       fc.property(fc.oneof(numbers, fc.double({ noNaN: true, noDefaultInfinity: true }).map(String)), (text) => {
-        const reader = new JsonReader(Buffer.from(text));
+        const reader = new JsonTokens(Buffer.from(text));
         expect(reader.number()).toBe(JSON.parse(text));
         expect([reader.wasInteger, reader.at]).toEqual([!/[.e]/i.test(text), text.length]);
       }),

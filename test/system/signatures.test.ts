@@ -35,11 +35,11 @@ function parse(text) {
 function assertion({ name, linkName, signature: { parameters, result, language } }) {
   const fortran = language === 'fortran';
   let symbol = fortran && linkName.type !== 'quoted' ? `${linkName.text.toLowerCase()}_` : linkName.text;
-  let returned = result ? C_TYPES[result.type] + (result.type === 'ASCIZ' ? ' *' : '') : 'void';
-  const types = parameters.map(({ type, mechanism }) =>
+  let returned = result ? C_TYPES[result.type.name] + (result.type.name === 'ASCIZ' ? ' *' : '') : 'void';
+  const types = parameters.map(({ type: { name: type }, mechanism }) =>
     mechanism === 'value' ? C_TYPES[type] : `${mechanism === 'read-only' ? 'const ' : ''}${C_TYPES[type]} *`,
   );
-  if (fortran) types.push(...parameters.filter(({ type }) => type === 'ASCIZ').map(() => 'size_t'));
+  if (fortran) types.push(...parameters.filter(({ type }) => type.name === 'ASCIZ').map(() => 'size_t'));
   if (WRAPPED.includes(symbol)) {
     types.push(`${returned} *`);
     [symbol, returned] = [symbol.replace(/_$/, 'sub_'), 'void'];

@@ -1,6 +1,7 @@
 // What OpenAPI says of the routes that every server has.
 import type { FastifySchema } from 'fastify';
-import { anyOf, arrayOf, CONTEXT_ID, NULL, object, ref, type Schema, STRING } from './schemas.js';
+import { anyOf, arrayOf, NULL, object, type Schema, STRING } from '../../model/schema.js';
+import { CONTEXT_ID, ref } from './schemas.js';
 
 /** No block can have this name. */
 export const SERVICE_TAG = 'service/routes';

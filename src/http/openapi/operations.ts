@@ -1,8 +1,12 @@
 // The typed operations of one routine.
-import { type Example, isArgument, isOutput, mayBeLeftOut, type Parameter, type Routine } from '../../model/routine.js';
-import { TYPES } from '../../model/types.js';
+import type { Example, Routine } from '../../model/routine.js';
+import { anyOf, arrayOf, NULL, object, type Schema } from '../../model/schema.js';
+import { type Field, type Form, isArgument, isOutput } from '../../model/types.js';
 import { exampleFor } from '../../service/example.js';
-import { anyOf, arrayOf, CONTEXT_ID, datumSchema, NULL, object, ref, type Schema } from './schemas.js';
+import { CONTEXT_ID, ref, typeSchema } from './schemas.js';
+
+/** What a query spells plainly. Anything else is JSON there. */
+const QUERY_TYPES: Partial<Record<Form, string>> = { integer: 'integer', number: 'number', text: 'string' };
 
 function json(schema: Schema, example?: unknown): Schema {
   return { content: { 'application/json': { schema, example } } };
@@ -28,29 +32,28 @@ export const SHARED_PARTS = {
 
 const HEADERS = Object.keys(SHARED_PARTS.parameters).map((name) => ({ $ref: `#/components/parameters/${name}` }));
 
-function argumentSchema(parameter: Parameter): Schema {
-  return datumSchema(parameter, 'in', parameter.optional);
+function argumentSchema(parameter: Field): Schema {
+  return typeSchema(parameter.type, 'in', parameter.optional);
 }
 
-function tuple(given: Parameter[]): Schema {
+function tuple(given: Field[]): Schema {
   const items = given.length > 0 ? { prefixItems: given.map(argumentSchema), items: false } : { const: [] };
   return { title: 'By position', type: 'array', ...items, minItems: given.length, maxItems: given.length };
 }
 
-function argumentsSchema(given: Parameter[]): Schema {
-  const required = given.filter((parameter) => !mayBeLeftOut(parameter)).map(({ name }) => name);
+function argumentsSchema(given: Field[]): Schema {
+  const required = given.filter((parameter) => !parameter.mayBeLeftOut).map(({ name }) => name);
   const byName = object(Object.fromEntries(given.map((each) => [each.name, argumentSchema(each)])), required);
-  const fewest = given.findLastIndex((parameter) => !mayBeLeftOut(parameter)) + 1;
+  const fewest = given.findLastIndex((parameter) => !parameter.mayBeLeftOut) + 1;
   // A tuple for each length, since generators of types ignore minItems.
   const tuples = Array.from({ length: given.length - fewest + 1 }, (_, extra) => tuple(given.slice(0, fewest + extra)));
   return anyOf({ title: 'By name', ...byName, additionalProperties: false }, ...tuples);
 }
 
 function replySchema({ result, parameters, setsErrno }: Routine): Schema {
-  const outputs = parameters.filter(isOutput).map((each): [string, Schema] => [each.name, datumSchema(each, 'out', each.optional)]);
-  const mayBeNull = result?.mechanism !== 'value' && (result?.sizes.length !== 0 || TYPES[result.type].family !== 'string');
+  const outputs = parameters.filter(isOutput).map((each): [string, Schema] => [each.name, typeSchema(each.type, 'out', each.optional)]);
   const always = {
-    result: result ? datumSchema(result, 'out', mayBeNull) : NULL,
+    result: result ? typeSchema(result.type, 'out', result.indirect) : NULL,
     ...(outputs.length > 0 && { out: object(Object.fromEntries(outputs)) }),
     ...(setsErrno && { errno: { type: 'integer' } }),
   };
@@ -58,15 +61,15 @@ function replySchema({ result, parameters, setsErrno }: Routine): Schema {
 }
 
 /** As in a call, a name may be in any case. Indexing would also find what every object inherits, such as `__proto__`. */
-function exampleOf({ name }: Parameter, example: Example = {}): unknown {
+function exampleOf({ name }: Field, example: Example = {}): unknown {
   return Object.entries(example).find(([key]) => key.toLowerCase() === name)?.[1];
 }
 
-function queryParameter(parameter: Parameter, example: unknown): Schema {
-  const { family } = TYPES[parameter.type];
-  const common = { name: parameter.name, in: 'query', required: !mayBeLeftOut(parameter) };
-  if (parameter.sizes.length > 0 || family === 'atom') return { ...common, ...json(argumentSchema(parameter), example) };
-  return { ...common, schema: { type: family === 'float' ? 'number' : family }, example };
+function queryParameter(parameter: Field, example: unknown): Schema {
+  const type = QUERY_TYPES[parameter.type.form];
+  const common = { name: parameter.name, in: 'query', required: !parameter.mayBeLeftOut };
+  if (!type) return { ...common, ...json(argumentSchema(parameter), example) };
+  return { ...common, schema: { type }, example };
 }
 
 export function routinePath(routine: Routine): string {
@@ -86,7 +89,7 @@ export function routineOperations(routine: Routine): Schema {
       default: { $ref: '#/components/responses/Error' },
     },
   };
-  const requestBody = { required: !given.every(mayBeLeftOut), ...json(argumentsSchema(given), example) };
+  const requestBody = { required: !given.every((each) => each.mayBeLeftOut), ...json(argumentsSchema(given), example) };
   // No name holds a dot, so these ids cannot clash.
   const post = { operationId: routine.name, ...common, parameters: HEADERS, requestBody };
   const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map((each) => queryParameter(each, exampleOf(each, example))), HEADERS[0]] };

@@ -1,38 +1,19 @@
 // The JSON Schemas of values, replies and errors.
+import { kindOf } from '../../kinds/index.js';
+import type { Direction, Schemas } from '../../kinds/kind.js';
 import { ERROR_CODES, WARNING_CODES } from '../../model/errors.js';
 import { CONTEXT_ID_PATTERN } from '../../model/limits.js';
-import type { Datum } from '../../model/routine.js';
-import { TYPES } from '../../model/types.js';
+import { anyOf, arrayOf, closedObject, component, INTEGER, NULL, object, type Schema, STRING } from '../../model/schema.js';
+import type { Type } from '../../model/types.js';
 
-export type Schema = Record<string, unknown>;
-
-export const STRING = { type: 'string' };
 export const CONTEXT_ID = { ...STRING, pattern: CONTEXT_ID_PATTERN.source };
-const INTEGER = { type: 'integer' };
-export const NULL = { type: 'null' };
 
 export function ref(name: keyof typeof COMPONENTS): Schema {
   return component(name);
 }
 
-function component(name: string): Schema {
-  return { $ref: `#/components/schemas/${name}` };
-}
-
-export function object(properties: Record<string, Schema>, required = Object.keys(properties)): Schema {
-  return { type: 'object', properties, ...(required.length > 0 && { required }) };
-}
-
-export function arrayOf(items: Schema): Schema {
-  return { type: 'array', items };
-}
-
-export function anyOf(...schemas: Schema[]): Schema {
-  return { anyOf: schemas };
-}
-
 function tagged(tag: string, value: Schema, description: string): Schema {
-  return { ...object({ [tag]: value }), additionalProperties: false, description };
+  return { ...closedObject({ [tag]: value }), description };
 }
 
 const OUTPUTS = {
@@ -72,23 +53,8 @@ export const COMPONENTS = {
   }),
 };
 
-function scalarSchema({ type: name, kind }: Datum, direction: 'in' | 'out'): Schema {
-  const type = TYPES[name];
-  switch (type.family) {
-    case 'integer':
-      return typeof type.max === 'bigint' ? ref('Long') : { ...INTEGER, minimum: type.min, maximum: type.max };
-    case 'float':
-      return ref('Float');
-    case 'string':
-      return direction === 'in' ? STRING : { type: ['string', 'null'] };
-    case 'pointer':
-      return direction === 'in' && kind !== undefined ? ref('Handle') : anyOf(ref('Handle'), NULL);
-    case 'atom':
-      return direction === 'in' ? ref('Atom') : anyOf(ref('Atom'), arrayOf(ref('Atom')));
-  }
-}
+const schemas: Schemas = { of: (type, direction) => kindOf(type).schema(type, direction, schemas) };
 
-export function datumSchema(datum: Datum, direction: 'in' | 'out', nullable: boolean): Schema {
-  const schema = datum.sizes.reduce(arrayOf, scalarSchema(datum, direction));
-  return nullable ? anyOf(schema, NULL) : schema;
+export function typeSchema(type: Type, direction: Direction, nullable: boolean): Schema {
+  return nullable ? anyOf(schemas.of(type, direction), NULL) : schemas.of(type, direction);
 }

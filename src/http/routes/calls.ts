@@ -4,7 +4,7 @@ import { type Answer, Failure } from '../../model/errors.js';
 import type { Routine } from '../../model/routine.js';
 import { call } from '../../service/call.js';
 import type { Caller } from '../../service/generation.js';
-import { queryToJson } from '../../values/spelling.js';
+import { queryToJson } from '../../plan/spelling.js';
 import { callerOf, type Door, type Named } from '../door.js';
 import { CALL_DOC, GET_CALL_DOC } from '../openapi/fixed-routes.js';
 import { sendAnswer, sendError } from '../replies.js';

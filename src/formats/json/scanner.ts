@@ -1,0 +1,140 @@
+// Checks that a text is JSON, without building anything. It can pause between values.
+import { Failure } from '../../model/errors.js';
+import { MAX_JSON_DEPTH } from '../../model/limits.js';
+import { shorten } from '../../model/wording.js';
+import { byteAt, Char, END, isDigit, skipSpace } from './characters.js';
+import { causeAt } from './causes.js';
+import { JsonTokens } from './tokens.js';
+
+// No object with more keys than this is ever accepted, so remembering them all would only cost memory.
+const MOST_KEYS = 1000;
+const ESCAPE = /^(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/;
+const LONE_BACKSLASH = 'a backslash, as in a Windows path, is written twice';
+/** JSON has only the first three, but Python writes the others too. */
+const WORDS = ['true', 'false', 'null', 'NaN', 'Infinity', '-Infinity'];
+
+export class JsonScanner {
+  private at = 0;
+  /** The closing bracket of each open array and object. */
+  private readonly closers: number[] = [];
+  private readonly keys: Set<string>[] = [];
+
+  /** `onItem` is told where each item of a top-level array starts. */
+  constructor(
+    private readonly text: Buffer,
+    private readonly onItem?: (start: number) => void,
+  ) {}
+
+  /** Goes on for about so many bytes, and tells whether the text has ended. */
+  scan(bytes = Infinity): boolean {
+    const { text, closers, onItem } = this;
+    const pause = Math.min(this.at + bytes, text.length);
+    let { at } = this;
+    // Each round starts where a value must be, and ends where the next one must be.
+    while (at <= pause) {
+      at = skipSpace(text, at);
+      if (onItem && closers.length === 1 && closers[0] === Char.closeArray) onItem(at);
+      const byte = byteAt(text, at);
+      if (byte === Char.openArray || byte === Char.openObject) {
+        if (closers.length === MAX_JSON_DEPTH)
+          throw new Failure('too-large', `JSON nests at most ${MAX_JSON_DEPTH} deep`);
+        const closer = byte === Char.openArray ? Char.closeArray : Char.closeObject;
+        at = skipSpace(text, at + 1);
+        if (byteAt(text, at) !== closer) {
+          closers.push(closer);
+          if (closer === Char.closeObject) {
+            this.keys[closers.length] = new Set();
+            at = this.key(at);
+          }
+          continue;
+        }
+        at++;
+      } else if (byte === Char.quote) at = this.string(at);
+      else at = isDigit(byte) || byte === Char.minus ? this.number(at) : this.word(at);
+
+      for (;;) {
+        at = skipSpace(text, at);
+        if (closers.length === 0) {
+          if (at < text.length) throw this.unexpected(at, 'the end of the body');
+          return true;
+        }
+        const closer = closers[closers.length - 1]!;
+        const next = byteAt(text, at++);
+        if (next === Char.comma) {
+          if (closer === Char.closeObject) at = this.key(skipSpace(text, at));
+          break;
+        }
+        if (next !== closer) throw this.unexpected(at - 1, `a comma or ${String.fromCharCode(closer)}`);
+        closers.pop();
+      }
+    }
+    this.at = at;
+    return false;
+  }
+
+  private key(start: number): number {
+    if (byteAt(this.text, start) !== Char.quote) throw this.unexpected(start, 'a key in double quotes');
+    const colon = skipSpace(this.text, this.string(start));
+    const seen = this.keys[this.closers.length]!;
+    if (seen.size < MOST_KEYS) {
+      const key = new JsonTokens(this.text, start).string();
+      if (seen.has(key)) {
+        throw new Failure('bad-json', `the key ${JSON.stringify(shorten(key))} is repeated at position ${start}`);
+      }
+      seen.add(key);
+    }
+    if (byteAt(this.text, colon) !== Char.colon) throw this.unexpected(colon, 'a colon');
+    return colon + 1;
+  }
+
+  private string(start: number): number {
+    const { text } = this;
+    for (let at = start + 1; ; at++) {
+      const byte = byteAt(text, at);
+      if (byte === Char.quote) return at + 1;
+      if (byte < Char.space) throw this.unexpected(at, byte === END ? 'a closing quote' : 'an escape such as \\n');
+      if (byte === Char.backslash) {
+        const length = byteAt(text, ++at) === Char.u ? 5 : 1;
+        let escape = '';
+        for (let next = at; next < at + length; next++) escape += String.fromCharCode(byteAt(text, next));
+        if (!ESCAPE.test(escape)) throw this.unexpected(at, 'an escape such as \\\\, \\n or \\u00e9', LONE_BACKSLASH);
+      }
+    }
+  }
+
+  private number(start: number): number {
+    const { text } = this;
+    let at = text[start] === Char.minus ? start + 1 : start;
+    const first = byteAt(text, at);
+    if (first === Char.upperI) return this.word(start);
+    at = first === Char.zero ? at + 1 : this.digits(at);
+    if (byteAt(text, at) === Char.point) at = this.digits(at + 1);
+    const marker = byteAt(text, at);
+    if (marker !== Char.e && marker !== Char.upperE) return at;
+    const sign = byteAt(text, at + 1);
+    return this.digits(sign === Char.plus || sign === Char.minus ? at + 2 : at + 1);
+  }
+
+  private digits(start: number): number {
+    const { text } = this;
+    let at = start;
+    while (at < text.length && isDigit(text[at]!)) at++;
+    if (at === start) throw this.unexpected(at, 'a digit');
+    return at;
+  }
+
+  private word(start: number): number {
+    for (const word of WORDS) {
+      let matched = 0;
+      while (matched < word.length && byteAt(this.text, start + matched) === word.charCodeAt(matched)) matched++;
+      if (matched === word.length) return start + matched;
+    }
+    throw this.unexpected(start, 'a value');
+  }
+
+  private unexpected(at: number, wanted: string, hint = causeAt(this.text, at)): Failure {
+    const [character] = this.text.toString('utf8', at, at + 4);
+    const found = character === undefined ? 'the body ends' : `found ${JSON.stringify(character)}`;
+    return new Failure('bad-json', `expected ${wanted} at position ${at}, but ${found}`, { hint });
+  }
+}

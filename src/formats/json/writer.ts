@@ -1,0 +1,151 @@
+// Prints replies as JSON, straight into the memory from which the server sends them.
+//
+// Every value is followed by a comma, which a closing bracket then takes the place of.
+import type { Failure, Warning } from '../../model/errors.js';
+import { type Numeric, shortestSingle, spellFloat } from '../../model/numbers.js';
+import type { Key } from '../reader.js';
+import type { ReplyWriter } from '../writer.js';
+import { Char } from './characters.js';
+import { FLOAT_BYTES, writeShortest } from './decimal.js';
+
+const RESULT_KEY = Buffer.from('{"result":');
+const OUT_KEY = Buffer.from('"out":{');
+
+export class JsonWriter implements ReplyWriter {
+  at = 0;
+  sawNotFinite = false;
+  private memory: Buffer;
+  private replyStart = 0;
+  private isInOutputs = false;
+
+  /** `grow` gives a view of the same memory that is at least so long, or throws. */
+  constructor(private readonly grow: (length: number) => Buffer) {
+    this.memory = grow(1);
+  }
+
+  null(): void {
+    this.ascii('null');
+  }
+
+  integer(value: Numeric): void {
+    this.ascii(Number.isSafeInteger(value) ? String(value) : `{"integer":"${value}"}`);
+  }
+
+  double(value: number): void {
+    const memory = this.room(2 + FLOAT_BYTES);
+    memory[this.at] = Char.minus;
+    const end = writeShortest(memory, value < 0 ? this.at + 1 : this.at, Math.abs(value));
+    if (end >= 0) {
+      memory[end] = Char.comma;
+      this.at = end + 1;
+    } else if (Number.isFinite(value)) this.ascii(spellFloat(value));
+    else {
+      this.sawNotFinite = true;
+      this.ascii(`{"float":"${value}"}`);
+    }
+  }
+
+  single(value: number): void {
+    this.double(shortestSingle(value));
+  }
+
+  string(text: string): void {
+    this.json(JSON.stringify(text));
+  }
+
+  handle(token: string): void {
+    this.ascii(`{"opaque":"${token}"}`);
+  }
+
+  instance(id: Numeric): void {
+    this.ascii(`{"instance":${id}}`);
+  }
+
+  openList(): void {
+    this.room(1)[this.at++] = Char.openArray;
+  }
+
+  closeList(): void {
+    this.close(Char.closeArray);
+  }
+
+  startReply(): void {
+    this.replyStart = this.at;
+    this.sawNotFinite = this.isInOutputs = false;
+    this.encoded(RESULT_KEY);
+  }
+
+  startOutput({ json }: Key): void {
+    if (!this.isInOutputs) this.encoded(OUT_KEY);
+    this.isInOutputs = true;
+    this.encoded(json);
+  }
+
+  errno(value: number): void {
+    this.endOutputs();
+    this.ascii(`"errno":${value}`);
+  }
+
+  succeed(warnings: Warning[]): void {
+    this.endOutputs();
+    if (warnings.length > 0) this.json(`"warnings":${JSON.stringify(warnings)}`);
+    this.close(Char.closeObject);
+  }
+
+  failWithOutputs({ body }: Failure): void {
+    this.endOutputs();
+    const fields = `${body.slice('{'.length, -'}}'.length)},`;
+    const [start, length] = [this.replyStart + '{'.length, Buffer.byteLength(fields)];
+    this.room(length)
+      .copyWithin(start + length, start, this.at)
+      .write(fields, start, length);
+    this.at += length;
+    this.close(Char.closeObject);
+    this.close(Char.closeObject);
+  }
+
+  fail({ body }: Failure): void {
+    this.at = this.replyStart;
+    this.json(body);
+  }
+
+  private endOutputs(): void {
+    if (this.isInOutputs) this.close(Char.closeObject);
+    this.isInOutputs = false;
+  }
+
+  private close(bracket: number): void {
+    const memory = this.room(2);
+    if (memory[this.at - 1] === Char.comma) this.at--;
+    memory[this.at++] = bracket;
+    memory[this.at++] = Char.comma;
+  }
+
+  /** For a short value that is known to be ASCII. */
+  private ascii(text: string): void {
+    const memory = this.room(text.length + 1);
+    const { at } = this;
+    for (let index = 0; index < text.length; index++) memory[at + index] = text.charCodeAt(index);
+    memory[at + text.length] = Char.comma;
+    this.at = at + text.length + 1;
+  }
+
+  private json(text: string): void {
+    const memory = this.room(3 * text.length + 1);
+    this.at += memory.write(text, this.at);
+    memory[this.at++] = Char.comma;
+  }
+
+  /** For a short text that is printed often, and is no value. */
+  private encoded(text: Uint8Array): void {
+    const memory = this.room(text.length);
+    const { at } = this;
+    for (let index = 0; index < text.length; index++) memory[at + index] = text[index]!;
+    this.at = at + text.length;
+  }
+
+  private room(length: number): Buffer {
+    if (this.at + length > this.memory.length) this.memory = this.grow(this.at + length);
+    return this.memory;
+  }
+}

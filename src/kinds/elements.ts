@@ -1,0 +1,110 @@
+// Reads an array's elements from nested lists, and holds them until the call's sizes are known.
+import type { Atom, Reader } from '../formats/reader.js';
+import type { Measurable } from '../model/evaluate.js';
+import { Memory } from '../model/memory.js';
+import { elementOf, type Type } from '../model/types.js';
+import { count } from '../model/wording.js';
+import type { Codec } from './kind.js';
+import { Misfit } from './misfit.js';
+import type { Plan } from './plan.js';
+
+const FIRST_BYTES = 128;
+
+/** In the order in which they were sent. Padding is not stored. */
+export class Elements implements Measurable {
+  /** Those after an empty one are unknown. */
+  readonly sizes: number[] = [];
+  count = 0;
+  /** Laid out as native code wants them, if they hold no address; otherwise `items`. */
+  packed: Memory | undefined = undefined;
+  items: unknown[] | undefined = undefined;
+
+  size(axis: number): number {
+    return this.sizes[axis] ?? 0;
+  }
+}
+
+/** For the atom that was just read in the place of an array, or of one of its rows. */
+function bracketsHint({ kind, written }: Atom, type: Type, axis: number): string | undefined {
+  if (kind === 'null' || kind === 'record' || kind === 'boolean') return undefined;
+  const { form } = elementOf(type);
+  if ((form === 'integer' || form === 'number') && kind !== 'integer' && kind !== 'float')
+    return 'an array of numbers is sent without quotes';
+  if (axis > 0) return 'each row has brackets of its own: [[1, 2]] is one row, and [[1], [2]] is one column';
+  const whole = '['.repeat(type.rank) + written + ']'.repeat(type.rank);
+  return `even one element needs its brackets, which R's auto_unbox, MATLAB and PowerShell drop: write ${whole} for ${written}`;
+}
+
+export class ElementReader {
+  /** Of one element, if they are packed. */
+  private readonly bytes: number | undefined;
+
+  constructor(
+    private readonly type: Type,
+    private readonly element: Codec,
+  ) {
+    const { bytes, contents } = type.element!;
+    this.bytes = contents.includes('address') || element.fit ? undefined : bytes;
+  }
+
+  read(reader: Reader, plan: Plan): Elements {
+    const elements = new Elements();
+    if (this.bytes === undefined) elements.items = [];
+    else elements.packed = new Memory(Buffer.allocUnsafe(FIRST_BYTES));
+    this.readList(0, elements, reader, plan, plan.path.depth === 1);
+    return elements;
+  }
+
+  private readList(axis: number, elements: Elements, reader: Reader, plan: Plan, isArgument: boolean): void {
+    const { path } = plan;
+    if (!reader.enterList()) throw this.notList(axis, reader);
+    const isLast = axis === this.type.rank - 1;
+    const row = path.index;
+    let length = 0;
+    for (path.enter(0); reader.more(); length++) {
+      path.moveTo(length);
+      if (isArgument) path.index = isLast ? elements.count : (row ?? length);
+      if (isLast) this.add(this.element.read(reader, plan), elements);
+      else this.readList(axis + 1, elements, reader, plan, isArgument);
+    }
+    path.leave();
+    path.index = row;
+    const first = (elements.sizes[axis] ??= length);
+    if (length !== first) throw this.ragged(axis, length, first, plan);
+  }
+
+  private add(value: unknown, elements: Elements): void {
+    const index = elements.count++;
+    const { bytes } = this;
+    if (bytes === undefined) return void elements.items!.push(value);
+    const end = (index + 1) * bytes;
+    if (end > elements.packed!.bytes.length) {
+      const larger = Buffer.allocUnsafe(2 * end);
+      larger.set(elements.packed!.bytes);
+      elements.packed = new Memory(larger);
+    }
+    this.element.store(value, elements.packed!, end - bytes, undefined);
+  }
+
+  private notList(axis: number, reader: Reader): Misfit {
+    const left = this.type.rank - axis;
+    const wanted =
+      left === 1
+        ? `an array${axis > 0 ? ': one row of the matrix' : ''}`
+        : left === 2
+          ? 'a matrix: an array of rows'
+          : `an array that is nested ${left} deep`;
+    reader.readAtom();
+    return new Misfit('type-mismatch', `must be ${wanted}`, bracketsHint(reader, this.type, axis));
+  }
+
+  private ragged(axis: number, length: number, first: number, plan: Plan): Error {
+    const { path } = plan;
+    const { label, index } = path;
+    for (let level = 0; level < axis; level++) path.leave();
+    path.index = index;
+    const row = label.slice(path.label.length);
+    const [here, there] = axis === 1 ? [`row ${row.slice(1, -1)}`, 'row 0'] : [row, '[0]'.repeat(axis)];
+    return plan.failure('wrong-shape', `is ragged: ${here} has ${count(length, 'element')}, but ${there} has ${first}`);
+  }
+}

@@ -1,0 +1,103 @@
+// A list of fields that callers send by name, and whose fixed values and sizes may depend on each other.
+import type { Reader } from '../formats/reader.js';
+import { Failure } from '../model/errors.js';
+import { compileCondition } from '../model/evaluate.js';
+import { type Condition, valuesIn } from '../model/expression.js';
+import { type Field, isArgument, isExpression, takesList } from '../model/types.js';
+import { type Check, FieldCodec } from './field.js';
+import type { Compiler } from './kind.js';
+import type { Plan, Slot } from './plan.js';
+
+/** How the owner of the fields words a mistake in their names. */
+export interface Complaints {
+  unknown(key: string, plan: Plan): Failure;
+  missing(name: string, plan: Plan): Failure;
+}
+
+function newSlot(field: FieldCodec): Slot {
+  return field.newSlot();
+}
+
+export class Fields {
+  readonly all: FieldCodec[];
+  /** Those that callers send. */
+  readonly sent: FieldCodec[];
+  private readonly byName: Map<string, FieldCodec>;
+
+  constructor(
+    fields: Field[],
+    compiler: Compiler,
+    private readonly complaints: Complaints,
+  ) {
+    this.all = fields.map((field, index) => new FieldCodec(field, index, compiler));
+    this.sent = this.all.filter(({ field }) => isArgument(field));
+    this.byName = new Map(this.sent.map((each) => [each.field.name, each]));
+  }
+
+  get names(): string[] {
+    return [...this.byName.keys()];
+  }
+
+  newSlots(): Slot[] {
+    return this.all.map(newSlot);
+  }
+
+  /** The reader has entered the record. */
+  readByName(reader: Reader, slots: Slot[], plan: Plan): void {
+    const { sent } = this;
+    let given = 0;
+    for (; reader.more(); given++) {
+      const likely = sent[given];
+      const key = reader.key(likely?.key);
+      const each = key === likely?.field.name ? likely : this.named(key, plan);
+      const slot = slots[each.index]!;
+      if (slot.given) {
+        const { name } = each.field;
+        const argument = plan.path.depth > 0 ? plan.path.argument : name;
+        throw new Failure('bad-json', `the key ${name} is repeated, as names match in any case`, { argument });
+      }
+      // R writes every value as a list. By position, [[2]] is more likely a slip.
+      const isListed = !takesList(each.field.type) && reader.enterListOfOne();
+      each.read(reader, slot, plan);
+      if (isListed) reader.more();
+    }
+    if (given < sent.length) this.checkPresent(({ index }) => slots[index]!.given, plan);
+  }
+
+  named(key: string, plan: Plan): FieldCodec {
+    const field = this.byName.get(key) ?? this.byName.get(key.toLowerCase());
+    if (field) return field;
+    throw this.complaints.unknown(key, plan);
+  }
+
+  checkPresent(isGiven: (field: FieldCodec) => boolean, plan: Plan): void {
+    const missing = this.sent.find((each) => !isGiven(each) && !each.field.mayBeLeftOut);
+    if (missing) throw this.complaints.missing(missing.field.name, plan);
+  }
+
+  /** What follows the reading. Each fixed value is worked out as late as it can be, so that a requirement can guard it. */
+  compileChecks(requires: Condition[]): Check[] {
+    const { all } = this;
+    const checks: Check[] = [];
+    const done = new Set<number>();
+    function fix(index: number): void {
+      const { fixed } = all[index]!.field;
+      if (fixed === undefined || done.has(index)) return;
+      done.add(index);
+      if (isExpression(fixed)) valuesIn(fixed).forEach(fix);
+      checks.push(all[index]!.compileFixing());
+    }
+    for (const { field, index } of all) if (!isExpression(field.fixed)) fix(index);
+    for (const condition of requires) {
+      [condition.left, condition.right].flatMap(valuesIn).forEach(fix);
+      const whyNot = compileCondition(condition);
+      checks.push((slots) => {
+        const reason = whyNot(slots);
+        if (reason !== undefined) throw new Failure('requirement-failed', reason);
+      });
+    }
+    for (const { index } of all) fix(index);
+    for (const each of all) if (each.codec.fit) checks.push((slots, plan) => each.fit(slots, plan));
+    return checks;
+  }
+}

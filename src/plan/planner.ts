@@ -1,0 +1,34 @@
+// Checks a call against its signature. It is pure, so the server can run it as well as a worker.
+import type { Reader } from '../formats/reader.js';
+import type { Check, FieldCodec } from '../kinds/field.js';
+import type { Compiler } from '../kinds/kind.js';
+import { pastElementLimit, Path, Plan } from '../kinds/plan.js';
+import { Failure } from '../model/errors.js';
+import type { Routine } from '../model/routine.js';
+import { Arguments } from './arguments.js';
+
+export class Planner {
+  private readonly arguments: Arguments;
+  private readonly checks: Check[];
+  private readonly path = new Path();
+
+  constructor(routine: Pick<Routine, 'name' | 'bareName' | 'parameters' | 'requires'>, compiler: Compiler) {
+    this.arguments = new Arguments(routine, compiler);
+    this.checks = this.arguments.fields.compileChecks(routine.requires);
+  }
+
+  get parameters(): FieldCodec[] {
+    return this.arguments.fields.all;
+  }
+
+  /** The reader stands before the arguments. */
+  plan(reader: Reader, strict: boolean, allowance: number): Plan {
+    this.path.reset();
+    const plan = new Plan(this.arguments.fields.newSlots(), this.path, allowance);
+    this.arguments.read(reader, plan);
+    for (const check of this.checks) check(plan.slots, plan);
+    if (!(plan.elements <= allowance)) throw pastElementLimit(plan.elements, allowance);
+    if (strict && plan.warnings.length > 0) throw Failure.fromWarning(plan.warnings[0]!, false);
+    return plan;
+  }
+}
