@@ -1,7 +1,8 @@
 // The only place where the scripts reach into src/.
-import { parseBlocks } from '../src/declarations/blocks.js';
 import { Diagnostics, render, Source } from '../src/declarations/diagnostics.js';
+import { parseSources } from '../src/declarations/parse.js';
 import { createCompiler } from '../src/kinds/index.js';
+import { Callees } from '../src/model/callees.js';
 import { decodeFile } from '../src/model/encoding.js';
 import { Planner } from '../src/plan/planner.js';
 
@@ -10,8 +11,11 @@ export function readDeclarations(input: Buffer): void {
   const decoded = decodeFile(input);
   const diagnostics = new Diagnostics();
   const source = new Source('fuzz.rul', 'text' in decoded ? decoded.text : '');
-  const routines = parseBlocks(source, diagnostics).flatMap((block) => block.routines);
-  for (const { name, signature } of routines)
-    new Planner({ ...signature, name, bareName: name }, createCompiler(undefined));
+  const routines = parseSources([source], diagnostics).flatMap((block) => block.routines);
+  const callees = new Callees({ routines: [], uses: new Map() });
+  for (const { name, signature } of routines) {
+    const routine = { ...signature, name, bareName: name, links: new Map() };
+    new Planner(routine, createCompiler(routine, callees));
+  }
   diagnostics.list().forEach(render);
 }

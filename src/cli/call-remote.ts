@@ -11,6 +11,7 @@ interface Described {
   type: string;
   direction: string;
   sizes?: unknown[];
+  form?: Form;
 }
 
 interface Json {
@@ -18,7 +19,9 @@ interface Json {
   parameters?: Described[];
 }
 
-function formOf({ type, sizes }: Described): Form {
+/** A server that knows only numbers, strings, pointers and atoms does not tell the form. */
+function formOf({ type, sizes, form }: Described): Form {
+  if (form) return form;
   if (sizes) return 'list';
   return type === 'ASCIZ' || type === 'ASCID' ? 'text' : type === 'ATOM' || type === 'POINTER' ? 'atom' : 'number';
 }

@@ -23,7 +23,8 @@ function refuseBody(json: string, first: Spelled): void {
   const atom = new JsonReader(Buffer.from(json));
   atom.readAtom();
   const isObject = atom.kind === 'record';
-  if (!isObject && (atom.kind !== 'compound' || takesList(first))) return;
+  if (isObject ? first.form === 'record' || first.form === 'bytes' : atom.kind !== 'compound' || takesList(first))
+    return;
   const operands: string[] = [];
   const reader = new JsonTokens(atom.text);
   const isNamed = reader.peek() === Char.openObject;

@@ -10,8 +10,9 @@ function shellWord(text: string): string {
 function callArguments(table: RoutineTable, base: string): string | undefined {
   const pure = table.routines.filter((routine) => routine.pure);
   // Only a PURE routine is sure to be harmless with made-up arguments.
-  const routine: Routine | undefined = pure.find(({ bareName }) => bareName === 'sqrt') ?? pure.find(exampleFor);
-  const example = routine && exampleFor(routine);
+  const routine: Routine | undefined =
+    pure.find(({ bareName }) => bareName === 'sqrt') ?? pure.find((each) => exampleFor(each, table));
+  const example = routine && exampleFor(routine, table);
   if (!example) return undefined;
   return `${shellWord(`${base}/call/${encodeURIComponent(table.shortName(routine))}`)} -d ${shellWord(JSON.stringify(example))}`;
 }

@@ -1,34 +1,42 @@
 // Binds each declaration to a function in its block's libraries.
 import type { Linker } from '../model/linker.js';
-import { holds } from '../model/routine.js';
+import { holds, type Link, linkKey } from '../model/routine.js';
 import type { Absence } from '../model/table.js';
 import { someOf } from '../model/wording.js';
-import type { Block } from './blocks.js';
 import { attempt } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
 import type { Libraries, SearchPath } from './libraries.js';
+import { findVariable, mentionsIn, variableLinks } from './links.js';
+import type { ParsedBlock } from './parse.js';
 import type { Declaration } from './routine.js';
 import { requireAtomFunctions, runTimeLinks } from './run-times.js';
 import { cQuery, type Found, type Query, Symbols } from './symbols.js';
 
 export interface Bound {
   declaration: Declaration;
-  block: Block;
+  block: ParsedBlock;
   target: Found;
   freesWith?: Found;
   entryBlock: boolean;
+  /** What its fixed values and defaults name. */
+  links: Map<string, Link>;
 }
 
 /** A routine that is declared without error, but has no function here. */
 export interface Unbound {
-  block: Block;
+  block: ParsedBlock;
   name: string;
   absence: Absence;
 }
 
+export interface Binding {
+  bound: Bound[];
+  unbound: Unbound[];
+}
+
 interface Pending {
   declaration: Declaration;
-  block: Block;
+  block: ParsedBlock;
   target: Query;
   freesWith?: Query;
 }
@@ -38,7 +46,7 @@ const NOT_COMPILED: Absence = {
   hint: '--library may be missing: it names the library that holds the compiled entry blocks',
 };
 
-function pendingIn(block: Block, { routines: libraries, entry }: SearchPath): Pending[] {
+function pendingIn(block: ParsedBlock, { routines: libraries, entry }: SearchPath): Pending[] {
   const pending = block.routines.map((declaration): Pending => {
     const { linkName, signature, freesWith } = declaration;
     const target = { name: linkName, language: signature.language, libraries };
@@ -56,21 +64,23 @@ function bindOne({ declaration, block, target: query, freesWith }: Pending, symb
   const target = entryBlock ? symbols.find(query) : symbols.require(query);
   if (!target) return undefined;
   if (holds(declaration.signature, 'atom')) requireAtomFunctions(declaration, target.library, symbols);
-  return { declaration, block, target, freesWith: freesWith && symbols.require(freesWith), entryBlock };
+  const variables = mentionsIn(declaration.signature.parameters).filter(({ linked }) => linked.form === 'variable');
+  const links = new Map(variables.map((each) => [linkKey(each.linked), findVariable(each, query.libraries, symbols)]));
+  return { declaration, block, target, freesWith: freesWith && symbols.require(freesWith), entryBlock, links };
 }
 
-function warnOfNoEntryBlock(entries: Block[], diagnostics: Diagnostics): void {
+function warnOfNoEntryBlock(entries: ParsedBlock[], diagnostics: Diagnostics): void {
   const names = someOf([...new Set(entries.map(({ name }) => name))], 'or');
   const message = `no entry block is served, since no library defines ${names}`;
   diagnostics.warning(entries[0]!.place.source.file, message, NOT_COMPILED.hint);
 }
 
 export async function bind(
-  blocks: Block[],
+  blocks: ParsedBlock[],
   libraries: Libraries,
   linker: Linker,
   diagnostics: Diagnostics,
-): Promise<{ bound: Bound[]; unbound: Unbound[] }> {
+): Promise<Binding> {
   const unbound: Unbound[] = [];
   const pending = blocks.flatMap((block) => {
     const path = libraries.searchPath(block);
@@ -82,7 +92,10 @@ export async function bind(
     return [];
   });
   const queries = pending.flatMap(({ target, freesWith }) => (freesWith ? [target, freesWith] : [target]));
-  const symbols = await Symbols.fetch(linker, queries, runTimeLinks(libraries.usable()));
+  const variables = pending.flatMap(({ declaration, target }) =>
+    variableLinks(declaration.signature, target.libraries),
+  );
+  const symbols = await Symbols.fetch(linker, queries, [...runTimeLinks(libraries.usable()), ...variables]);
   const bound = pending.flatMap((each) => attempt(diagnostics, () => bindOne(each, symbols)) ?? []);
 
   const entries = pending.filter(({ declaration, block }) => declaration === block.entry);

@@ -1,10 +1,11 @@
-// Parses the forms of one file into blocks.
+// Sorts the forms of one file into blocks. Their members may name those of other files, so they are parsed later.
 import { didYouMean } from '../model/wording.js';
-import { readClauses } from './clauses.js';
+import { type Clauses, readClauses } from './clauses.js';
 import { attempt, Cursor, Malformed } from './cursor.js';
 import type { Diagnostics, Place, Source } from './diagnostics.js';
 import { keyword, type List, type Node, readForms, showNode, type Token } from './read.js';
-import { type Declaration, parseDeclaration, ROUTINE_CLAUSES } from './routine.js';
+import { ROUTINE_CLAUSES } from './routine.js';
+import { refuseUnsupported } from './unsupported.js';
 
 export interface LibraryForm {
   /** A string for a library that no file declares. */
@@ -17,6 +18,12 @@ export interface LibraryForm {
   slack: boolean;
 }
 
+export interface RoutineForm {
+  name: Token;
+  /** It stands after the name. */
+  form: Cursor;
+}
+
 export interface Block {
   kind: BlockKind;
   name: string;
@@ -25,20 +32,22 @@ export interface Block {
   uses: { name: string; place: Place }[];
   libraries: LibraryForm[];
   initializers: Token[];
-  routines: Declaration[];
-  /** The function that an entry block compiles to. */
-  entry?: Declaration;
+  /** Its STRUCT, ENUMERATION, CONSTANT and CALLBACK forms. */
+  definitionForms: List[];
+  routineForms: RoutineForm[];
+  entryForm?: RoutineForm & { clauses: Clauses };
 }
 
 const SCOPE_CLAUSES = ['USES', 'ACTIVATES', 'STRATEGY'];
 const BLOCK_CLAUSES = {
-  'DECLARATION-BLOCK': [],
+  'DECLARATION-BLOCK': ['USES'],
   'RULE-BLOCK': SCOPE_CLAUSES,
   'ENTRY-BLOCK': ['ACCEPTS', 'RETURNS', ...SCOPE_CLAUSES, 'DOC', 'TIMEOUT', 'REQUIRES', 'ENSURES'],
 };
 type BlockKind = keyof typeof BLOCK_CLAUSES;
 
-const MEMBER_FORMS = ['EXTERNAL-ROUTINE', 'LIBRARY', 'ON-LOAD'];
+const DEFINITION_FORMS = ['STRUCT', 'ENUMERATION', 'CONSTANT', 'CALLBACK'];
+const MEMBER_FORMS = ['EXTERNAL-ROUTINE', 'LIBRARY', 'ON-LOAD', ...DEFINITION_FORMS];
 const RULE_FORMS = [
   ...['OBJECT-CLASS', 'RULE', 'P', 'CATCH', 'RULE-GROUP', 'END-GROUP', 'METHOD', 'GENERIC-METHOD'],
   ...['STARTUP', 'ON-ENTRY', 'ON-EVERY', 'ON-EMPTY', 'ON-EXIT'],
@@ -77,6 +86,7 @@ function unknownForm(node: Node): Malformed {
     return new Malformed(node, `${showNode(node)} stands outside any form`, 'a comment starts with ;');
   }
   const word = keyword(node.first);
+  refuseUnsupported(word, node);
   const isClause = [...ROUTINE_CLAUSES, ...SCOPE_CLAUSES].includes(word);
   const hint = isClause ? 'it is a clause: does the form before it close too early?' : didYouMean(word, KNOWN_FORMS);
   return new Malformed(
@@ -84,6 +94,11 @@ function unknownForm(node: Node): Malformed {
     `${showNode(node)} is not a known form`,
     hint ?? 'a routine starts (EXTERNAL-ROUTINE name',
   );
+}
+
+/** A full name and a route could not tell where such a name ends. */
+export function hasSeparator(name: Token): boolean {
+  return /[./]/.test(name.text);
 }
 
 class FileParser {
@@ -100,7 +115,9 @@ class FileParser {
       if (!isHopeless) throw unknownForm(node);
     } else if (word in BLOCK_CLAUSES) this.openBlock(node, word as BlockKind);
     else if (word === 'END-BLOCK') this.endBlock(new Cursor(node));
-    else if (MEMBER_FORMS.includes(word) && !node.damaged && !isHopeless) this.addMember(word, new Cursor(node));
+    // A damaged definition still has its name, which spares those who use it an error.
+    else if (MEMBER_FORMS.includes(word) && (!node.damaged || DEFINITION_FORMS.includes(word)) && !isHopeless)
+      this.addMember(word, new Cursor(node));
   }
 
   warnOfOpenBlock(): void {
@@ -111,7 +128,7 @@ class FileParser {
 
   private takeName(form: Cursor, what: string): Token {
     const name = form.takeName(`the name of the ${what}`);
-    if (/[./]/.test(name.text)) {
+    if (hasSeparator(name)) {
       const hint = what === 'routine' ? 'give it a plain name, and the link name in (ALIAS-FOR |...|)' : undefined;
       this.diagnostics.error(name, `the name ${showNode(name)} cannot contain . or /`, hint);
     }
@@ -121,16 +138,17 @@ class FileParser {
   private openBlock(list: List, kind: BlockKind): void {
     this.warnOfOpenBlock();
     // It opens even if its header is wrong, so that its members are checked rather than called strays.
-    const block: Block = { kind, name: '', place: list, uses: [], libraries: [], initializers: [], routines: [] };
+    const members = { libraries: [], initializers: [], definitionForms: [], routineForms: [] };
+    const block: Block = { kind, name: '', place: list, uses: [], ...members };
     this.open = block;
+    this.blocks.push(block);
     const form = new Cursor(list);
     const name = this.takeName(form, 'block');
     block.name = name.text.toLowerCase();
-    this.blocks.push(block);
     if (block.name === 'rpc') this.diagnostics.error(name, 'no block can be named rpc: JSON-RPC reserves such methods');
     if (list.damaged) return;
     const clauses = readClauses(form, BLOCK_CLAUSES[kind], this.diagnostics);
-    if (kind === 'ENTRY-BLOCK') block.entry = parseDeclaration(list, name, clauses, this.diagnostics);
+    if (kind === 'ENTRY-BLOCK') block.entryForm = { name, form, clauses };
     if (clauses.has('USES')) parseUses(clauses.get('USES')!, block);
   }
 
@@ -151,7 +169,7 @@ class FileParser {
   }
 
   private addMember(word: string, form: Cursor): void {
-    const { open, diagnostics } = this;
+    const { open } = this;
     if (!open) {
       throw new Malformed(
         form.list,
@@ -163,21 +181,13 @@ class FileParser {
     else if (word === 'ON-LOAD') {
       open.initializers.push(form.takeName('the name of a function'));
       form.finish('give each function an ON-LOAD of its own');
-    } else {
-      const errorsBefore = diagnostics.errorCount;
-      const name = this.takeName(form, 'routine');
-      const declaration = parseDeclaration(
-        form.list,
-        name,
-        readClauses(form, ROUTINE_CLAUSES, diagnostics),
-        diagnostics,
-      );
-      if (declaration && diagnostics.errorCount === errorsBefore) open.routines.push(declaration);
-    }
+    } else if (DEFINITION_FORMS.includes(word)) open.definitionForms.push(form.list);
+    else open.routineForms.push({ name: this.takeName(form, 'routine'), form });
   }
 }
 
-export function parseBlocks(source: Source, diagnostics: Diagnostics): Block[] {
+/** A block whose name could not be read has none. */
+export function readBlocks(source: Source, diagnostics: Diagnostics): Block[] {
   const parser = new FileParser(diagnostics);
   let strayLineEnd = -1;
   for (const node of readForms(source, diagnostics)) {

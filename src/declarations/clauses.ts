@@ -1,6 +1,6 @@
 // Sorts the clauses of a form by keyword, and refuses those that do not belong there.
 import { didYouMean, listOf } from '../model/wording.js';
-import { Cursor } from './cursor.js';
+import { attempt, Cursor } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
 import { keyword, showNode } from './read.js';
 
@@ -25,4 +25,18 @@ export function readClauses(form: Cursor, allowed: readonly string[], diagnostic
     if (diagnostics.errorCount > errorsBefore && diagnostics.isFull(node)) break;
   }
   return clauses;
+}
+
+/** Gives nothing if the clause is not there, or has an error. */
+export function parseClause<T>(
+  clause: Cursor | undefined,
+  parser: (clause: Cursor) => T,
+  diagnostics: Diagnostics,
+): T | undefined {
+  if (!clause) return undefined;
+  return attempt(diagnostics, () => {
+    const parsed = parser(clause);
+    clause.finish();
+    return parsed;
+  });
 }

@@ -13,13 +13,17 @@ export class Malformed extends InputError {
   }
 }
 
+/** What is being parsed rests on something that has had an error, so another message would only mislead. */
+export class AlreadyReported extends InputError {}
+
 /** Runs `parse`, and turns its giving up into a diagnostic, so that the next form is still read. */
 export function attempt<T>(diagnostics: Diagnostics, parse: () => T): T | undefined {
   try {
     return parse();
   } catch (error) {
-    if (!(error instanceof Malformed)) throw error;
-    diagnostics.error(error.place, error.message, error.hint);
+    if (error instanceof AlreadyReported) diagnostics.errorCount++;
+    else if (error instanceof Malformed) diagnostics.error(error.place, error.message, error.hint);
+    else throw error;
     return undefined;
   }
 }

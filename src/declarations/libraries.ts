@@ -102,7 +102,7 @@ export class Libraries {
     if (!forms.every((form) => this.openOf(form))) return undefined;
     return {
       routines: this.distinct(forms),
-      entry: block.entry ? this.distinct([...block.libraries, ...this.given]) : [],
+      entry: block.entryForm ? this.distinct([...block.libraries, ...this.given]) : [],
     };
   }
 

@@ -3,14 +3,14 @@ import type { Linker } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import { RoutineTable } from '../model/table.js';
 import { bind, type Bound } from './bind.js';
-import { parseBlocks } from './blocks.js';
+import { settleDependencies } from './dependencies.js';
 import { type Diagnostic, Diagnostics } from './diagnostics.js';
 import { ScopedDirectory } from './directory.js';
 import { readSources } from './files.js';
 import { runInitializers } from './initializers.js';
 import { Libraries } from './libraries.js';
-import { fullName, resolveNames } from './names.js';
-import { checkUses, distinctBlocks } from './uses.js';
+import { fullName, type Resolved, resolveNames } from './names.js';
+import { parseSources } from './parse.js';
 
 export interface Inputs {
   paths: string[];
@@ -26,8 +26,9 @@ export interface Loaded {
   libraryFiles: string[];
 }
 
-function toRoutine(bound: Bound, id: number): Routine {
-  const { declaration, block, target, freesWith, entryBlock } = bound;
+function toRoutine(bound: Bound, id: number, { bareNames }: Resolved): Routine {
+  const { declaration, block, target, freesWith, entryBlock, links } = bound;
+  const meanings = bareNames.get(declaration.name);
   return {
     ...declaration.signature,
     id,
@@ -41,23 +42,29 @@ function toRoutine(bound: Bound, id: number): Routine {
     link: target.link,
     freesWith: freesWith?.link,
     slack: target.library.slack,
+    ownsBareName: meanings?.length === 1 && meanings[0] === bound,
+    links,
   };
 }
 
 export async function loadDeclarations(inputs: Inputs, linker: Linker): Promise<Loaded> {
   const diagnostics = new Diagnostics();
-  const parsed = readSources(inputs.paths, diagnostics).flatMap((source) => parseBlocks(source, diagnostics));
-  const blocks = distinctBlocks(parsed, diagnostics);
-  checkUses(blocks, diagnostics);
+  const blocks = parseSources(readSources(inputs.paths, diagnostics), diagnostics);
   const libraries = new Libraries(linker, inputs.libraries);
   await libraries.openAll(blocks, diagnostics);
   const initializers = await runInitializers(blocks, libraries, linker, diagnostics);
-  const { bound, unbound } = await bind(blocks, libraries, linker, diagnostics);
+  const { bound, unbound } = settleDependencies(
+    blocks,
+    await bind(blocks, libraries, linker, diagnostics),
+    diagnostics,
+  );
   const resolved = resolveNames(blocks, bound, diagnostics);
   const report = { diagnostics: diagnostics.list(), libraryFiles: [...libraries.files] };
   if (diagnostics.errorCount > 0) return report;
 
-  const routines = new Map(resolved.served.map((each, id) => [each, toRoutine(each, id)]));
-  const program = { libraries: libraries.opened, initializers, routines: [...routines.values()] };
+  const routines = new Map(resolved.served.map((each, id) => [each, toRoutine(each, id, resolved)]));
+  const { scopes } = resolved;
+  const uses = new Map(Array.from(scopes.blocks(), (block) => [block, [...scopes.usedBy(block).keys()]]));
+  const program = { libraries: libraries.opened, initializers, routines: [...routines.values()], uses };
   return { table: new RoutineTable(program, new ScopedDirectory(resolved, routines, blocks, unbound)), ...report };
 }

@@ -1,10 +1,11 @@
 // Decides what each routine's name means: duplicates, USES, and bare names.
+import { digestOf } from '../model/digest.js';
 import { getOrAdd, groupBy } from '../model/maps.js';
 import { shorten, someOf } from '../model/wording.js';
 import type { Bound } from './bind.js';
-import type { Block } from './blocks.js';
 import { Clashes } from './clashes.js';
 import { type Diagnostics, type Place, showPlace } from './diagnostics.js';
+import type { ParsedBlock } from './parse.js';
 import { Scopes } from './scope.js';
 
 export interface Resolved {
@@ -15,24 +16,18 @@ export interface Resolved {
   bareNames: Map<string, Bound[]>;
 }
 
-/** Numbers each declaration once, since a large one may be compared with many. */
+/** Digests each declaration once, since a large one may be compared with many. */
 class Identities {
-  private readonly byText = new Map<string, number>();
-  private readonly byRoutine = new Map<Bound, number>();
+  private readonly digests = new Map<Bound, string>();
 
   /** They bind the same function, and differ only in parameter names and DOC. */
   agree(a: Bound, b: Bound): boolean {
     return this.of(a) === this.of(b);
   }
 
-  private of(routine: Bound): number {
-    return getOrAdd(this.byRoutine, routine, () => {
-      const { declaration, target, freesWith } = routine;
-      const text = JSON.stringify([target.address, freesWith?.address, declaration.signature], (key, value: unknown) =>
-        key === 'name' || key === 'numeral' ? undefined : typeof value === 'bigint' ? String(value) : value,
-      );
-      return getOrAdd(this.byText, text, () => this.byText.size);
-    });
+  private of(routine: Bound): string {
+    const { declaration, target, freesWith } = routine;
+    return getOrAdd(this.digests, routine, () => digestOf([target.address, freesWith?.address, declaration.signature]));
   }
 }
 
@@ -76,7 +71,7 @@ class Resolver {
     }
   }
 
-  followUses(block: Block): void {
+  followUses(block: ParsedBlock): void {
     const { diagnostics, identities } = this;
     for (const { name, place } of block.uses) {
       // There can be far more clashes than words in the file, so those that could not be shown are not sought.
@@ -123,10 +118,10 @@ class Resolver {
   }
 }
 
-export function resolveNames(blocks: Block[], bound: Bound[], diagnostics: Diagnostics): Resolved {
+export function resolveNames(blocks: ParsedBlock[], bound: Bound[], diagnostics: Diagnostics): Resolved {
   markStateful(bound, diagnostics);
   const resolver = new Resolver(diagnostics);
-  const sharing = ({ kind }: Block): boolean => kind === 'DECLARATION-BLOCK';
+  const sharing = ({ kind }: ParsedBlock): boolean => kind === 'DECLARATION-BLOCK';
   resolver.declare(bound.filter(({ block }) => sharing(block)));
   const members = groupBy(
     bound.filter(({ block }) => !sharing(block)),

@@ -1,12 +1,13 @@
 // Parses the clauses of an EXTERNAL-ROUTINE or an entry block into a declaration.
-import { type Example, holds, type Signature } from '../model/routine.js';
+import { type Example, hasHandles, keepsBuffers, type Signature } from '../model/routine.js';
 import { elementOf, isArgument, isOutput } from '../model/types.js';
-import type { Clauses } from './clauses.js';
-import { attempt, type Cursor, Malformed } from './cursor.js';
+import { type Clauses, parseClause } from './clauses.js';
+import { type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics, Place } from './diagnostics.js';
 import { parameterIndex, parseConditions, type Variables } from './expressions.js';
-import { parseAccepts, parseReturns } from './parameters.js';
-import { keyword, type List, showNode, type Token } from './read.js';
+import { parseLanguage, parsePrototype } from './parameters.js';
+import { type List, showNode, type Token } from './read.js';
+import type { Vocabulary } from './vocabulary.js';
 
 /** A routine that is not yet bound to a function. */
 export interface Declaration {
@@ -40,14 +41,7 @@ function functionName(clause: Cursor): Token {
   return clause.takeName('the name of a function');
 }
 
-function language(clause: Cursor): Signature['language'] {
-  const node = clause.take('C or FORTRAN');
-  const word = keyword(node).toLowerCase();
-  if (word === 'c' || word === 'fortran') return word;
-  throw new Malformed(node, `${showNode(node)} is not a language`, 'write C or FORTRAN');
-}
-
-function documentation(clause: Cursor): Pick<Declaration, 'description' | 'example'> {
+export function documentation(clause: Cursor): Pick<Declaration, 'description' | 'example'> {
   const lines: string[] = [];
   let example: Example | undefined;
   do {
@@ -94,7 +88,8 @@ function releases(clause: Cursor, { parameters }: Pick<Signature, 'parameters'>,
 
 function whyNotPure(signature: Signature): string | undefined {
   if (signature.stateful) return 'it is STATEFUL';
-  if (holds(signature, 'handle')) return 'it has a POINTER';
+  if (hasHandles(signature)) return 'it has a POINTER';
+  if (keepsBuffers(signature)) return 'it has a KEPT buffer';
   return signature.result || signature.parameters.some(isOutput) ? undefined : 'it has no result and no output';
 }
 
@@ -103,22 +98,16 @@ export function parseDeclaration(
   form: List,
   name: Token,
   clauses: Clauses,
+  vocabulary: Vocabulary,
   diagnostics: Diagnostics,
 ): Declaration | undefined {
   const errorsBefore = diagnostics.errorCount;
-  function parse<T>(word: string, parser: (clause: Cursor) => T): T | undefined {
-    const clause = clauses.get(word);
-    if (!clause) return undefined;
-    return attempt(diagnostics, () => {
-      const parsed = parser(clause);
-      clause.finish();
-      return parsed;
-    });
-  }
+  const parse = <T>(word: string, parser: (clause: Cursor) => T): T | undefined =>
+    parseClause(clauses.get(word), parser, diagnostics);
   const flag = (word: string): boolean => parse(word, () => true) ?? false;
 
   const traits = {
-    language: parse('LANGUAGE', language) ?? 'c',
+    language: parse('LANGUAGE', parseLanguage) ?? 'c',
     setsErrno: flag('SETS-ERRNO'),
     pure: flag('PURE'),
     stateful: flag('STATEFUL'),
@@ -132,17 +121,16 @@ export function parseDeclaration(
     linkName: parse('ALIAS-FOR', functionName) ?? name,
     freesWith: parse('FREES-WITH', functionName),
   };
-  const accepts = attempt(diagnostics, () => parseAccepts(clauses.get('ACCEPTS'), traits.language, diagnostics));
-  if (!accepts) return undefined;
-  const { parameters, variables } = accepts;
-  const returns = parse('RETURNS', (clause) => parseReturns(clause, traits.language, variables, diagnostics));
+  const prototype = parsePrototype(clauses, traits.language, vocabulary, diagnostics);
+  if (!prototype) return undefined;
+  const { parameters, result, before, after } = prototype;
   const signature: Signature = {
     ...traits,
     parameters,
-    result: returns?.result,
-    requires: parse('REQUIRES', (clause) => parseConditions(clause, variables)) ?? [],
-    ensures: parse('ENSURES', (clause) => parseConditions(clause, { ...variables, result: returns?.named })) ?? [],
-    releases: parse('RELEASES', (clause) => releases(clause, accepts, variables)) ?? [],
+    result,
+    requires: parse('REQUIRES', (clause) => parseConditions(clause, before)) ?? [],
+    ensures: parse('ENSURES', (clause) => parseConditions(clause, after)) ?? [],
+    releases: parse('RELEASES', (clause) => releases(clause, prototype, before)) ?? [],
   };
   if (diagnostics.errorCount > errorsBefore) return undefined;
 

@@ -1,6 +1,6 @@
 // What every format offers for reading a call's arguments. None of it knows a native type's rules.
 import type { Numeric } from '../model/numbers.js';
-import type { Utf8 } from './utf8.js';
+import type { Bytes } from './bytes.js';
 
 export type AtomKind =
   'integer' | 'float' | 'symbol' | 'boolean' | 'instance' | 'opaque' | 'null' | 'compound' | 'record';
@@ -31,7 +31,7 @@ export interface Atom {
   /** The text of a symbol or a handle. */
   readonly word: string;
   /** The bytes of a symbol, if they are known to be UTF-8 with no NUL. */
-  readonly plainBytes: Utf8 | undefined;
+  readonly plainBytes: Bytes | undefined;
   /** As the caller wrote it, cut short. */
   readonly written: string;
 }

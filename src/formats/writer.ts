@@ -5,14 +5,19 @@ import type { Key } from './reader.js';
 
 export interface Writer {
   null(): void;
+  boolean(value: boolean): void;
   integer(value: Numeric): void;
   double(value: number): void;
   single(value: number): void;
   string(text: string): void;
+  bytes(bytes: Buffer): void;
   handle(token: string): void;
   instance(id: Numeric): void;
   openList(): void;
   closeList(): void;
+  openRecord(): void;
+  key(key: Key): void;
+  closeRecord(): void;
 }
 
 /** A reply is its result, then each output, then one of the three ends. */

@@ -1,5 +1,5 @@
 // A routine as callers see it: what they send and get, without the hidden parameters.
-import { kindOf } from '../kinds/index.js';
+import { kindOf, shownDefault } from '../kinds/index.js';
 import { showExpression } from '../model/expression.js';
 import { needsContext, type Routine } from '../model/routine.js';
 import { elementOf, type Field, isArgument, isOutput, sizesOf, type Type } from '../model/types.js';
@@ -11,17 +11,26 @@ function describeType(type: Type): object {
   const element = elementOf(type);
   return {
     type: type.name,
-    ...kindOf(element).describe?.(element, describeParameter),
+    form: type.form,
+    ...kindOf(element).describe?.(element, describeField),
     sizes: sizes.length > 0 ? sizes : undefined,
+  };
+}
+
+function describeField(field: Field): object {
+  return {
+    name: field.name,
+    ...describeType(field.type),
+    direction: isArgument(field) ? undefined : 'out',
+    optional: isArgument(field) ? field.mayBeLeftOut : undefined,
+    default: shownDefault(field),
   };
 }
 
 function describeParameter(parameter: Field): object {
   return {
-    name: parameter.name,
-    ...describeType(parameter.type),
+    ...describeField(parameter),
     direction: !isArgument(parameter) ? 'out' : isOutput(parameter) ? 'in-out' : 'in',
-    optional: isArgument(parameter) ? parameter.mayBeLeftOut : undefined,
   };
 }
 

@@ -1,15 +1,15 @@
 // Arrays for the docs page.
 import type { Type } from '../model/types.js';
 import type { Examples } from './kind.js';
-import { countOf } from './shapes.js';
+import { weightOf } from './shapes.js';
 
-const LONGEST = 64;
-const MOST_ELEMENTS = LONGEST ** 2;
+const MOST_ELEMENTS = 4096;
+const LONGEST_JSON = 256 * 1024;
 const LENGTHS = [3, 2, 1];
 
 /** A matrix tries each height with each width. Beyond that, all open sizes are alike. */
 function shapesFor({ sizes }: Type): number[][] {
-  const choices = sizes.map((size) => (size?.form === 'literal' ? [Math.min(Number(size.value), LONGEST)] : LENGTHS));
+  const choices = sizes.map((size) => (size?.form === 'literal' ? [Number(size.value)] : LENGTHS));
   const [rows = [], columns = []] = choices;
   if (choices.length === 2) return rows.flatMap((height) => columns.map((width) => [height, width]));
   const shapes = LENGTHS.map((_, choice) => choices.map((lengths) => lengths[choice] ?? lengths[0]!));
@@ -29,6 +29,7 @@ export function arrayExamples(type: Type, position: number, examples: Examples):
     // A matrix's leading squares are symmetric and positive definite, so most solvers and factorizations take it.
     return column === undefined ? 1 + row + 3 * (position % 4) : row === column ? 4 + row : 1;
   }
-  const shapes = values.length > 0 ? shapesFor(type).filter((shape) => countOf(shape) <= MOST_ELEMENTS) : [];
+  const most = Math.min(MOST_ELEMENTS, (LONGEST_JSON * values.length) / JSON.stringify(values).length);
+  const shapes = values.length > 0 ? shapesFor(type).filter((shape) => weightOf(shape) <= most) : [];
   return shapes.map((shape) => filled(shape, elementAt));
 }

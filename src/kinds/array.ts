@@ -3,7 +3,7 @@ import type { Reader } from '../formats/reader.js';
 import type { Expression } from '../model/expression.js';
 import type { Memory } from '../model/memory.js';
 import { arrayOf } from '../model/schema.js';
-import type { Type } from '../model/types.js';
+import { constantCount, repeated, type Type } from '../model/types.js';
 import { count } from '../model/wording.js';
 import { arrayExamples } from './array-examples.js';
 import { ElementReader, Elements } from './elements.js';
@@ -22,21 +22,12 @@ export interface ArrayType extends Type {
 }
 
 export function arrayType(element: Type, sizes: (Expression | null)[], order: Order, fitting: Fitting): ArrayType {
-  const { name, alignment, contents, handles } = element;
-  const layout = { bytes: undefined, alignment, elements: element.elements, handles };
+  const { name, alignment, contents, elements, handles } = element;
+  const count = element.bytes === undefined ? undefined : constantCount(sizes);
+  const layout = count === undefined ? { bytes: undefined, elements, handles } : repeated(element, count);
   const rank = sizes.length;
-  return {
-    kind: 'array',
-    name,
-    form: 'list',
-    ...layout,
-    contents,
-    rank,
-    sizes,
-    element,
-    order: rank > 1 ? order : 'row',
-    fitting,
-  };
+  const facts = { kind: 'array', name, form: 'list', alignment, contents, rank, sizes, element, fitting } as const;
+  return { ...facts, ...layout, order: rank > 1 ? order : 'row' };
 }
 
 class ArrayCodec implements Codec<Elements> {

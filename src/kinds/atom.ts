@@ -41,7 +41,7 @@ function atomCodec(type: Type, native: Native): Codec<RuleAtom> {
 export const atom: Kind = {
   // An atom may turn out to be a pointer.
   types: [{ ...scalar('atom', 'ATOM', 'atom', 'uint64'), contents: ['address', 'atom'], handles: 1, pads: 'always' }],
-  fixedProblem: () => undefined,
+  fixedProblem: (_, { form }) => (form === 'variable' ? 'cannot take a VARIABLE' : undefined),
   codec: (type, { native }) => atomCodec(type, native!),
   schema: (_, direction) =>
     direction === 'in' ? component('Atom') : anyOf(component('Atom'), arrayOf(component('Atom'))),

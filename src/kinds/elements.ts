@@ -6,9 +6,11 @@ import { elementOf, type Type } from '../model/types.js';
 import { count } from '../model/wording.js';
 import type { Codec } from './kind.js';
 import { Misfit } from './misfit.js';
-import type { Plan } from './plan.js';
+import { pastElementLimit, type Plan } from './plan.js';
 
 const FIRST_BYTES = 128;
+/** A larger element is mostly padding or blank text, which the server should not have to hold. */
+const LARGEST_PACKED_BYTES = 256;
 
 /** In the order in which they were sent. Padding is not stored. */
 export class Elements implements Measurable {
@@ -26,8 +28,8 @@ export class Elements implements Measurable {
 
 /** For the atom that was just read in the place of an array, or of one of its rows. */
 function bracketsHint({ kind, written }: Atom, type: Type, axis: number): string | undefined {
-  if (kind === 'null' || kind === 'record' || kind === 'boolean') return undefined;
   const { form } = elementOf(type);
+  if (kind === 'null' || ((kind === 'record' || kind === 'boolean') && kind !== form)) return undefined;
   if ((form === 'integer' || form === 'number') && kind !== 'integer' && kind !== 'float')
     return 'an array of numbers is sent without quotes';
   if (axis > 0) return 'each row has brackets of its own: [[1, 2]] is one row, and [[1], [2]] is one column';
@@ -38,13 +40,18 @@ function bracketsHint({ kind, written }: Atom, type: Type, axis: number): string
 export class ElementReader {
   /** Of one element, if they are packed. */
   private readonly bytes: number | undefined;
+  private readonly isCell: boolean;
+  /** What one counts against `--max-elements`, if it is a struct. */
+  private readonly weight: number;
 
   constructor(
     private readonly type: Type,
     private readonly element: Codec,
   ) {
-    const { bytes, contents } = type.element!;
-    this.bytes = contents.includes('address') || element.fit ? undefined : bytes;
+    const { bytes, contents, cell, fields, elements } = type.element!;
+    this.isCell = cell !== undefined;
+    this.weight = fields ? elements : 0;
+    this.bytes = contents.includes('address') || element.fit || bytes! > LARGEST_PACKED_BYTES ? undefined : bytes;
   }
 
   read(reader: Reader, plan: Plan): Elements {
@@ -64,7 +71,7 @@ export class ElementReader {
     for (path.enter(0); reader.more(); length++) {
       path.moveTo(length);
       if (isArgument) path.index = isLast ? elements.count : (row ?? length);
-      if (isLast) this.add(this.element.read(reader, plan), elements);
+      if (isLast) this.add(this.element.read(reader, plan), elements, plan);
       else this.readList(axis + 1, elements, reader, plan, isArgument);
     }
     path.leave();
@@ -73,9 +80,12 @@ export class ElementReader {
     if (length !== first) throw this.ragged(axis, length, first, plan);
   }
 
-  private add(value: unknown, elements: Elements): void {
+  private add(value: unknown, elements: Elements, plan: Plan): void {
     const index = elements.count++;
-    const { bytes } = this;
+    const { bytes, weight } = this;
+    // A struct may take far more room than the text that it was sent in, so the limit cannot wait for the end.
+    if (weight > 0 && plan.elements + elements.count * weight > plan.allowance)
+      throw pastElementLimit(plan.elements + elements.count * weight, plan.allowance);
     if (bytes === undefined) return void elements.items!.push(value);
     const end = (index + 1) * bytes;
     if (end > elements.packed!.bytes.length) {
@@ -83,6 +93,7 @@ export class ElementReader {
       larger.set(elements.packed!.bytes);
       elements.packed = new Memory(larger);
     }
+    if (!this.isCell) elements.packed!.clear(end - bytes, bytes);
     this.element.store(value, elements.packed!, end - bytes, undefined);
   }
 

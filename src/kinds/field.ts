@@ -1,13 +1,15 @@
 // Takes one field through a call. It adds what lies around a type: the address, a null pointer, a fixed value.
 import { Key, type Reader } from '../formats/reader.js';
 import { Failure } from '../model/errors.js';
-import { compileExpression } from '../model/evaluate.js';
-import { showExpression } from '../model/expression.js';
+import { compileExpression, type Evaluator } from '../model/evaluate.js';
+import type { Expression } from '../model/expression.js';
 import { CELLS, Memory } from '../model/memory.js';
-import { type Field, isExpression } from '../model/types.js';
+import type { Numeric } from '../model/numbers.js';
+import { type Field, sizesOf } from '../model/types.js';
+import { describeArray } from './descriptor.js';
+import { compileFixed } from './fixing.js';
 import type { Codec, Compiler, Output } from './kind.js';
-import { Misfit } from './misfit.js';
-import type { Native } from './native.js';
+import type { Allocation, Native } from './native.js';
 import { type Extent, type Plan, Slot } from './plan.js';
 
 const ADDRESS = CELLS.uint64;
@@ -15,29 +17,52 @@ const ADDRESS = CELLS.uint64;
 /** One stage of checking a call, or a struct within it. */
 export type Check = (slots: Slot[], plan: Plan) => void;
 
+/** Those that are worked out after the call, to write the field. */
+export function expressionsAfter({ type, filled }: Field): Expression[] {
+  return [...sizesOf(type), filled].filter((expression) => expression !== null && expression !== undefined);
+}
+
 export class FieldCodec {
   readonly key: Key;
   readonly codec: Codec;
   private readonly native: Native;
+  private readonly initial: unknown;
+  private readonly startsAbsent: boolean;
+  private readonly filled: Evaluator | undefined;
 
   constructor(
     readonly field: Field,
     readonly index: number,
-    compiler: Compiler,
+    private readonly compiler: Compiler,
+    /** Where it lies in its struct. A parameter has none. */
+    readonly offset: number | undefined = undefined,
   ) {
-    this.key = new Key(field.name);
-    this.codec = compiler.codecOf(field.type);
+    const { name, type, optional, fallback, filled } = field;
+    this.key = new Key(name);
+    this.codec = compiler.codecOf(type);
     this.native = compiler.native!;
+    this.initial = fallback ? compileFixed(field, fallback, this.codec, compiler)([]) : this.codec.blank;
+    this.startsAbsent = optional && !fallback;
+    this.filled = filled && compileExpression(filled);
+  }
+
+  /** Its room is part of its struct's, and is counted there. */
+  private get liesInStruct(): boolean {
+    return this.offset !== undefined && !this.field.indirect;
+  }
+
+  get needsFitting(): boolean {
+    return this.codec.fit !== undefined || (!this.liesInStruct && Boolean(this.field.type.innerElements));
   }
 
   newSlot(): Slot {
-    return new Slot(this.codec.blank, this.field.optional);
+    return new Slot(this.initial, this.startsAbsent);
   }
 
   read(reader: Reader, slot: Slot, plan: Plan): void {
     slot.given = true;
-    if (this.field.optional && reader.takeNull()) return;
-    slot.absent = false;
+    slot.absent = this.field.optional && reader.takeNull();
+    if (slot.absent) return void (slot.value = this.codec.blank);
     plan.path.enter(this.field.name);
     slot.value = this.codec.read(reader, plan);
     plan.path.leave();
@@ -45,53 +70,38 @@ export class FieldCodec {
 
   /** For a field that is fixed. */
   compileFixing(): Check {
-    const { codec, index } = this;
-    const { name } = this.field;
-    const fixed = this.field.fixed!;
-    const evaluate = isExpression(fixed) ? compileExpression(fixed) : (): string => fixed.text;
-    const label = isExpression(fixed) ? `${name} = ${showExpression(fixed)}` : name;
-    return (slots) => {
-      const value = evaluate(slots);
-      try {
-        slots[index]!.value = codec.fromFixed!(value, fixed);
-      } catch (error) {
-        throw error instanceof Misfit ? new Failure(error.code, `${label} is ${value}, but ${error.message}`) : error;
-      }
-    };
+    const { field, index } = this;
+    const valueFor = compileFixed(field, field.fixed!, this.codec, this.compiler);
+    return (slots, plan) => void (slots[index]!.value = valueFor(slots, plan.path));
   }
 
-  /** For a field whose type has sizes. */
+  /** Settles its room, and counts it. */
   fit(slots: Slot[], plan: Plan): void {
+    const { name, type } = this.field;
     const slot = slots[this.index]!;
     if (slot.absent) return;
-    plan.path.enter(this.field.name);
-    slot.extent = this.codec.fit!(slot.value, slots, plan);
+    plan.path.enter(name);
+    const extent = (slot.extent = this.codec.fit?.(slot.value, slots, plan));
     plan.path.leave();
-    plan.elements += slot.extent.elements;
+    if (!this.liesInStruct) plan.elements += extent?.elements ?? type.innerElements!;
   }
 
   /** Puts what native code gets at this place: the value, or the address of a new buffer that holds it. */
   store(slot: Slot, memory: Memory, offset: number): void {
-    const { type, indirect } = this.field;
-    const { value, extent } = slot;
-    if (slot.absent) return ADDRESS.write(memory.view, offset, 0);
-    if (!indirect) return this.codec.store(value, memory, offset, extent);
-    const allocation = (slot.allocation = this.native.allocate(extent?.bytes ?? type.bytes!, type.sizes.length > 0));
-    allocation.extent = extent;
-    this.codec.store(value, allocation.memory, allocation.offset, extent);
-    ADDRESS.write(memory.view, offset, allocation.address);
+    if (slot.absent) ADDRESS.write(memory.view, offset, 0);
+    else if (this.field.kept) this.native.keep(() => this.storePresent(slot, memory, offset));
+    else this.storePresent(slot, memory, offset);
   }
 
   /** Lets expressions see what is at this place now. */
   load(slot: Slot, memory: Memory, offset: number): void {
-    const { codec, native } = this;
+    const { codec, field } = this;
     if (slot.absent) return;
-    if (!this.field.indirect) slot.value = codec.load!(memory, offset);
-    else if (slot.allocation) slot.value = codec.load!(slot.allocation.memory, slot.allocation.offset);
-    else {
-      const address = ADDRESS.read(memory.view, offset);
-      slot.value = address === 0 ? NaN : codec.load!(new Memory(native.copy(address, this.field.type.bytes!)), 0);
-    }
+    if (!field.indirect) return void (slot.value = codec.load!(memory, offset));
+    const address = slot.allocation?.address ?? ADDRESS.read(memory.view, offset);
+    if (address === 0) return void (slot.value = NaN);
+    const source = this.sourceAt(address, slot.allocation ?? this.native.find(address), field.type.bytes!);
+    slot.value = codec.load!(source.memory, source.offset);
   }
 
   /** Writes a parameter from the buffer that it was passed in, which the routine cannot have moved or reshaped. */
@@ -101,28 +111,62 @@ export class FieldCodec {
     if (!allocation) return this.write(slots, memory, 0, output);
     if (extent && codec.measure) {
       // The routine may have written its sizes. What it says is believed only as far as the buffer goes.
-      const { shape } = codec.measure(slots, extent, Infinity);
-      extent.shown = shape.map((size, axis) => Math.min(size, extent.shape[axis]!));
+      const { shown } = this.measure(slots, extent, Infinity)!;
+      extent.shown = shown.map((size, axis) => Math.min(size, extent.shape[axis]!));
     }
     codec.write(allocation.memory, allocation.offset, output, extent);
   }
 
   /** Writes what is at this place, or wherever the address there leads. */
   write(slots: Slot[], memory: Memory, offset: number, output: Output): void {
-    const { codec, native } = this;
-    if (!this.field.indirect) return codec.write(memory, offset, output, this.measure(slots, undefined, Infinity));
+    const { codec, field } = this;
+    if (!field.indirect) return codec.write(memory, offset, output, this.measure(slots, undefined, Infinity));
     const address = ADDRESS.read(memory.view, offset);
     if (address === 0) return output.writer.null();
-    const own = native.find(address);
+    const own = this.native.find(address);
     const extent = this.measure(slots, own?.extent, own?.bytes ?? Infinity);
-    const bytes = extent?.bytes ?? this.field.type.bytes!;
-    if (own && bytes > own.bytes) throw new Failure('routine-failed', 'the routine pointed past the end of a buffer');
-    if (own) return codec.write(own.memory, own.offset, output, extent);
-    output.spend(extent?.elements ?? 0);
-    codec.write(new Memory(native.copy(address, bytes)), 0, output, extent);
+    if (!own) output.spend(extent?.elements ?? field.type.innerElements ?? 0);
+    const source = this.sourceAt(address, own, extent?.bytes ?? field.type.bytes!);
+    codec.write(source.memory, source.offset, output, extent);
+  }
+
+  private storePresent(slot: Slot, memory: Memory, offset: number): void {
+    const { field, native } = this;
+    const { value, extent } = slot;
+    if (!field.indirect) return this.codec.store(value, memory, offset, extent);
+    const allocation = (slot.allocation = native.allocate(
+      extent?.bytes ?? field.type.bytes!,
+      field.type.sizes.length > 0,
+    ));
+    allocation.extent = extent;
+    this.codec.store(value, allocation.memory, allocation.offset, extent);
+    const { address } = allocation;
+    ADDRESS.write(
+      memory.view,
+      offset,
+      field.descriptor ? describeArray(field, address, extent!.shape, native) : address,
+    );
+  }
+
+  /** Where so many bytes at an address can be read: in a buffer of ours, or in a copy of the routine's memory. */
+  private sourceAt(
+    address: Numeric,
+    own: Allocation | undefined,
+    bytes: number,
+  ): Pick<Allocation, 'memory' | 'offset'> {
+    if (!own) return { memory: new Memory(this.native.copy(address, bytes)), offset: 0 };
+    if (bytes <= own.bytes) return own;
+    throw new Failure(
+      'routine-failed',
+      `the routine pointed ${this.field.name || 'its result'} past the end of a buffer`,
+    );
   }
 
   private measure(slots: Slot[], allocated: Extent | undefined, available: number): Extent | undefined {
-    return this.codec.measure?.(slots, allocated, available);
+    const extent = this.codec.measure?.(slots, allocated, available);
+    // A count that came back as a null pointer is NaN, and vouches for nothing.
+    if (this.filled)
+      extent!.shown = extent!.shape.with(0, Math.min(extent!.shape[0]!, Math.max(0, Number(this.filled(slots))) || 0));
+    return extent;
   }
 }

@@ -3,15 +3,35 @@ import type { Reader } from '../formats/reader.js';
 import { Failure } from '../model/errors.js';
 import { compileCondition } from '../model/evaluate.js';
 import { type Condition, valuesIn } from '../model/expression.js';
-import { type Field, isArgument, isExpression, takesList } from '../model/types.js';
+import { type Field, isArgument, isExpression, takesList, type Type, withArticle } from '../model/types.js';
+import { didYouMean, shorten, someOf } from '../model/wording.js';
 import { type Check, FieldCodec } from './field.js';
 import type { Compiler } from './kind.js';
-import type { Plan, Slot } from './plan.js';
+import { failureAt, type Plan, type Slot } from './plan.js';
+
+const MOST_LISTED = 30;
 
 /** How the owner of the fields words a mistake in their names. */
 export interface Complaints {
   unknown(key: string, plan: Plan): Failure;
   missing(name: string, plan: Plan): Failure;
+}
+
+function summaryOf(names: string[]): string {
+  return names.length === 0
+    ? 'no fields'
+    : `the field${names.length === 1 ? '' : 's'} ${someOf(names, 'and', String, MOST_LISTED)}`;
+}
+
+/** For a value that is sent as an object with these keys. */
+export function recordComplaints(type: Type, names: string[]): Complaints {
+  const has = `${withArticle(type)} has ${summaryOf(names)}`;
+  return {
+    unknown: (key, plan) =>
+      plan.failure('unknown-argument', `has no field ${JSON.stringify(shorten(key))}; ${has}`, didYouMean(key, names)),
+    missing: (name, { path: { site } }) =>
+      failureAt(site, 'missing-argument', `${site.label}.${name} is missing; ${has}`),
+  };
 }
 
 function newSlot(field: FieldCodec): Slot {
@@ -28,14 +48,20 @@ export class Fields {
     fields: Field[],
     compiler: Compiler,
     private readonly complaints: Complaints,
+    /** Those of a struct's fields. */
+    offsets?: number[],
   ) {
-    this.all = fields.map((field, index) => new FieldCodec(field, index, compiler));
+    this.all = fields.map((field, index) => new FieldCodec(field, index, compiler, offsets?.[index]));
     this.sent = this.all.filter(({ field }) => isArgument(field));
     this.byName = new Map(this.sent.map((each) => [each.field.name, each]));
   }
 
   get names(): string[] {
     return [...this.byName.keys()];
+  }
+
+  get summary(): string {
+    return summaryOf(this.names);
   }
 
   newSlots(): Slot[] {
@@ -76,7 +102,7 @@ export class Fields {
   }
 
   /** What follows the reading. Each fixed value is worked out as late as it can be, so that a requirement can guard it. */
-  compileChecks(requires: Condition[]): Check[] {
+  compileChecks(requires: Condition[], chosen = this.all): Check[] {
     const { all } = this;
     const checks: Check[] = [];
     const done = new Set<number>();
@@ -87,7 +113,7 @@ export class Fields {
       if (isExpression(fixed)) valuesIn(fixed).forEach(fix);
       checks.push(all[index]!.compileFixing());
     }
-    for (const { field, index } of all) if (!isExpression(field.fixed)) fix(index);
+    for (const { field, index } of chosen) if (field.fixed?.form === 'text') fix(index);
     for (const condition of requires) {
       [condition.left, condition.right].flatMap(valuesIn).forEach(fix);
       const whyNot = compileCondition(condition);
@@ -96,8 +122,8 @@ export class Fields {
         if (reason !== undefined) throw new Failure('requirement-failed', reason);
       });
     }
-    for (const { index } of all) fix(index);
-    for (const each of all) if (each.codec.fit) checks.push((slots, plan) => each.fit(slots, plan));
+    for (const { index } of chosen) fix(index);
+    for (const each of chosen) if (each.needsFitting) checks.push((slots, plan) => each.fit(slots, plan));
     return checks;
   }
 }

@@ -2,7 +2,7 @@
 import { type Cell, CELLS } from '../model/memory.js';
 import { nearestSingle } from '../model/numbers.js';
 import { component } from '../model/schema.js';
-import { isExpression, scalar, type Type, withArticle } from '../model/types.js';
+import { type Fixed, FortranType, isExpression, scalar, type Type, withArticle } from '../model/types.js';
 import { rotated } from './examples.js';
 import type { Codec, Kind } from './kind.js';
 import { Misfit, mismatch } from './misfit.js';
@@ -13,7 +13,13 @@ export interface FloatType extends Type {
 }
 
 function floatType(name: string, cell: Cell, max: number): FloatType {
-  return { ...scalar('float', name, 'number', cell), number: 'float', pads: 'always', max };
+  return {
+    ...scalar('float', name, 'number', cell),
+    number: 'float',
+    fortranType: FortranType.real,
+    pads: 'always',
+    max,
+  };
 }
 
 export const SINGLE = floatType('SINGLE-FLOAT', 'float', 3.4028235e38);
@@ -50,12 +56,15 @@ export function floatCodec(type: FloatType): Required<Omit<Codec<number>, 'store
   };
 }
 
+export function floatProblem({ max }: FloatType, fixed: Fixed): string | undefined {
+  if (fixed.form === 'variable') return undefined;
+  if (!isExpression(fixed)) return 'cannot take a string';
+  return fixed.form === 'literal' && Math.abs(Number(fixed.value)) > max ? `holds at most ${max}` : undefined;
+}
+
 export const float: Kind<FloatType> = {
   types: [SINGLE, DOUBLE],
-  fixedProblem({ max }, fixed) {
-    if (!isExpression(fixed)) return 'cannot take a string';
-    return fixed.form === 'literal' && Math.abs(Number(fixed.value)) > max ? `holds at most ${max}` : undefined;
-  },
+  fixedProblem: floatProblem,
   codec: floatCodec,
   schema: () => component('Float'),
   examples: (_, position) => rotated([0.5, 2, 3, 0.25], position),

@@ -1,5 +1,5 @@
 // Fortran's CHARACTER: padded with blanks, with no NUL. Its length follows the last parameter.
-import type { Utf8 } from '../formats/utf8.js';
+import type { Bytes } from '../formats/bytes.js';
 import { STRING } from '../model/schema.js';
 import type { Codec, Kind } from './kind.js';
 import { type Extent, flatExtent } from './plan.js';
@@ -12,7 +12,7 @@ export function fortranStringType(type: TextType): TextType {
   return { ...type, ...inPlace, kind: 'fortran-string', contents: ['hidden-length'] };
 }
 
-function fortranStringCodec(type: TextType): Codec<Utf8> {
+function fortranStringCodec(type: TextType): Codec<Bytes> {
   const capacityFor = type.capacity && compileCapacity(type);
   return {
     ...textReading(type),

@@ -3,7 +3,7 @@ import type { Atom } from '../formats/reader.js';
 import { type Cell, CELLS } from '../model/memory.js';
 import { type Numeric, significantDigits } from '../model/numbers.js';
 import { component, INTEGER } from '../model/schema.js';
-import { isExpression, scalar, type Type, withArticle } from '../model/types.js';
+import { type Fixed, FortranType, isExpression, scalar, type Type, withArticle } from '../model/types.js';
 import { rotated } from './examples.js';
 import type { Codec, Kind } from './kind.js';
 import { Misfit, mismatch } from './misfit.js';
@@ -15,9 +15,17 @@ export interface IntegerType extends Type {
 }
 
 function integerType(name: string, cell: Cell, min: Numeric, max: Numeric): IntegerType {
-  return { ...scalar('integer', name, 'integer', cell), number: 'integer', pads: 'always', min, max };
+  return {
+    ...scalar('integer', name, 'integer', cell),
+    number: 'integer',
+    fortranType: FortranType.integer,
+    pads: 'always',
+    min,
+    max,
+  };
 }
 
+export const UNSIGNED_BYTE = integerType('UNSIGNED-BYTE', 'uint8', 0, 255);
 export const LONG = integerType('LONG', 'int64', -(2n ** 63n), 2n ** 63n - 1n);
 
 /** Whether a whole float was written with digits that the double does not hold, as 9007199254740993.0 is. */
@@ -60,10 +68,18 @@ export function integerCodec(type: IntegerType): Required<Omit<Codec<Numeric>, '
   };
 }
 
+export function integerProblem({ min, max }: Pick<IntegerType, 'min' | 'max'>, fixed: Fixed): string | undefined {
+  if (fixed.form === 'variable') return undefined;
+  if (!isExpression(fixed)) return 'cannot take a string';
+  const known = fixed.form === 'literal' ? fixed.value : undefined;
+  const fits = known === undefined ? fixed.integer : Number.isInteger(Number(known)) && known >= min && known <= max;
+  return fits ? undefined : `holds only the integers from ${min} to ${max}`;
+}
+
 export const integer: Kind<IntegerType> = {
   types: [
     integerType('BYTE', 'int8', -128, 127),
-    integerType('UNSIGNED-BYTE', 'uint8', 0, 255),
+    UNSIGNED_BYTE,
     integerType('SHORT', 'int16', -32768, 32767),
     integerType('UNSIGNED-SHORT', 'uint16', 0, 65535),
     integerType('INT', 'int32', -(2 ** 31), 2 ** 31 - 1),
@@ -71,12 +87,7 @@ export const integer: Kind<IntegerType> = {
     LONG,
     integerType('UNSIGNED-LONG', 'uint64', 0, 2n ** 64n - 1n),
   ],
-  fixedProblem({ min, max }, fixed) {
-    if (!isExpression(fixed)) return 'cannot take a string';
-    const known = fixed.form === 'literal' ? fixed.value : undefined;
-    const fits = known === undefined ? fixed.integer : Number.isInteger(Number(known)) && known >= min && known <= max;
-    return fits ? undefined : `holds only the integers from ${min} to ${max}`;
-  },
+  fixedProblem: integerProblem,
   codec: integerCodec,
   schema: ({ min, max }) => (typeof max === 'bigint' ? component('Long') : { ...INTEGER, minimum: min, maximum: max }),
   examples: (_, position) => rotated([2, 3, 1, 0], position),

@@ -4,6 +4,8 @@ import type { Writer } from '../formats/writer.js';
 import type { Expression } from '../model/expression.js';
 import type { Memory } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
+import type { Callees } from '../model/callees.js';
+import type { Routine } from '../model/routine.js';
 import type { Schema } from '../model/schema.js';
 import type { Field, Fixed, Type } from '../model/types.js';
 import type { Native } from './native.js';
@@ -14,8 +16,14 @@ export interface Kind<T extends Type = Type> {
   types: T[];
   /** The type as one declaration uses it, if that makes it another. */
   adapt?(type: T, usage: Usage): Type;
+  /** It takes the last of the sizes in brackets for its own, where an array would be made otherwise. */
+  takesSize?: boolean;
+  /** What a declaration's quoted text stands for, if not for text. */
+  quoted?: 'routine';
   /** Why a declaration cannot give it this value. It completes "a BYTE ...". Without it, no value can be given. */
   fixedProblem?(type: T, fixed: Fixed): string | undefined;
+  /** How a caller writes a number that a declaration gives, if not as that number. */
+  show?(type: T, value: Numeric): unknown;
   codec(type: T, compiler: Compiler): Codec;
   schema(type: T, direction: Direction, schemas: Schemas): Schema;
   /** Values for the docs page, in the order in which to try them. `position` keeps two arguments from being equal. */
@@ -28,10 +36,13 @@ export interface Kind<T extends Type = Type> {
 export interface Usage {
   isFortran: boolean;
   isWritable: boolean;
+  /** The type is given this many sizes in brackets. `size` is the last, and `null` stands for `[]`. */
+  rank: number;
+  size: Expression | null | undefined;
   capacity: Expression | undefined;
   /** From `POINTER TO`. */
   pointee: string | undefined;
-  refuse(message: string, hint?: string): never;
+  refuse: (message: string, hint?: string) => never;
 }
 
 /** Takes values of one type from a reader to native memory, and from there to a writer. */
@@ -54,9 +65,13 @@ export interface Codec<Value = unknown> {
   load?(memory: Memory, offset: number): Value;
 }
 
+export type Owner = Pick<Routine, 'bareName' | 'pure' | 'links'>;
+
 /** Makes the codecs of one routine. */
 export interface Compiler {
   codecOf(type: Type): Codec;
+  readonly routine: Owner;
+  readonly callees: Callees;
   /** Only a worker has it. The server makes codecs only to check calls. */
   readonly native: Native | undefined;
 }
@@ -75,9 +90,14 @@ export interface Output {
 export type Direction = 'in' | 'out';
 
 export interface Schemas {
+  /** For a type that a declaration defines, it refers to a schema with that name. */
   of(type: Type, direction: Direction): Schema;
+  ofField(field: Field, direction: Direction): Schema;
 }
 
 export interface Examples {
   of(type: Type, position: number): unknown[];
+  /** A few objects with these fields that the type's checks accept. */
+  records(type: Type, fields: Field[]): unknown[];
+  readonly compiler: Compiler;
 }

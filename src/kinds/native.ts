@@ -1,6 +1,7 @@
 // What kinds ask of the worker that they run in.
 import type { Memory } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
+import type { Link } from '../model/routine.js';
 import type { Output } from './kind.js';
 import type { Extent, Site } from './plan.js';
 
@@ -27,6 +28,9 @@ export type RuleAtom =
 export interface Native {
   /** Zeroed, and guarded at its end. */
   allocate(bytes: number, isArray: boolean): Allocation;
+  /** The buffers that `store` allocates last as long as the worker. */
+  keep(store: () => void): void;
+  addressOf(link: Link): number;
   /** Nothing if the address is not in a buffer of ours. */
   find(address: Numeric): Allocation | undefined;
   /** From the routine's own memory. A wild address crashes here, which is still within its call. */

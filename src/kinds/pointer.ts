@@ -32,21 +32,28 @@ function pointerCodec(type: PointerType, native: Native): Codec<Pointer> {
     store: (value, { view }, offset) =>
       ADDRESS.write(view, offset, typeof value === 'object' ? native.handles.addressOf(value, pointee) : value),
     write: ({ view }, offset, output) => native.handles.write(ADDRESS.read(view, offset), pointee, output),
+    load: ({ view }, offset) => ADDRESS.read(view, offset),
   };
 }
 
 export const pointer: Kind<PointerType> = {
   types: [
-    { ...scalar('pointer', 'POINTER', 'atom', 'uint64'), contents: ['address', 'handle'], handles: 1, pads: 'always' },
+    {
+      ...scalar('pointer', 'POINTER', 'atom', 'uint64'),
+      contents: ['address', 'handle'],
+      handles: 1,
+      mayBeNull: true,
+      pads: 'always',
+    },
   ],
   // Padding would hand null pointers to a routine that takes only live handles. One that may write them expects blanks.
   adapt: (type, { pointee }): PointerType => (pointee === undefined ? type : { ...type, pointee, pads: 'if-writable' }),
   fixedProblem: (_, fixed) =>
     fixed.form === 'text'
       ? 'cannot take a string'
-      : fixed.form === 'literal' && fixed.value === 0
+      : fixed.form === 'variable' || (fixed.form === 'literal' && fixed.value === 0)
         ? undefined
-        : 'can be fixed only to 0, the null pointer',
+        : 'can be fixed only to 0, the null pointer, or to a VARIABLE',
   codec: (type, { native }) => pointerCodec(type, native!),
   schema: ({ pointee }, direction) =>
     direction === 'in' && pointee !== undefined ? component('Handle') : anyOf(component('Handle'), NULL),

@@ -1,5 +1,5 @@
 // Strings that go by their address: C's, and those with a VMS descriptor.
-import type { Utf8 } from '../formats/utf8.js';
+import type { Bytes } from '../formats/bytes.js';
 import { DEFAULT_CAPACITY } from '../model/limits.js';
 import { CELLS, Memory } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
@@ -45,7 +45,7 @@ function writeText(address: Numeric, length: number | undefined, native: Native,
   output.writer.string(output.decode(native.copy(address, bytes)));
 }
 
-function stringCodec(type: StringType, native: Native): Codec<Utf8> {
+function stringCodec(type: StringType, native: Native): Codec<Bytes> {
   const capacityFor = type.capacity && compileCapacity(type);
   return {
     ...textReading(type),

@@ -1,6 +1,6 @@
 // What the kinds that hold text share: reading it, and the room that it gets.
 import type { Atom, Reader } from '../formats/reader.js';
-import { Utf8 } from '../formats/utf8.js';
+import { Bytes } from '../formats/bytes.js';
 import { Failure } from '../model/errors.js';
 import { spellFloat } from '../model/numbers.js';
 import { type Fixed, type Type, withArticle } from '../model/types.js';
@@ -29,27 +29,27 @@ function spell(atom: Atom, type: Type): string {
   return spellFloat(atom.value);
 }
 
-function checked(text: Utf8, type: TextType): Utf8 {
+function checked(text: Bytes, type: TextType): Bytes {
   if (text.length <= type.maxBytes) return text;
   throw new Misfit('too-long', `${withArticle(type)} holds ${type.maxBytes} bytes, not ${text.length}`);
 }
 
 /** The half of a string's codec that does not touch memory. */
 export function textReading(type: TextType): {
-  blank: Utf8;
-  read(reader: Reader): Utf8;
-  fromFixed(value: unknown): Utf8;
+  blank: Bytes;
+  read(reader: Reader): Bytes;
+  fromFixed(value: unknown): Bytes;
 } {
   return {
-    blank: Utf8.of(''),
+    blank: Bytes.of(''),
     read: (reader) =>
-      checked((reader.readAtom() === 'symbol' && reader.plainBytes) || Utf8.of(spell(reader, type)), type),
-    fromFixed: (value) => checked(Utf8.of(String(value)), type),
+      checked((reader.readAtom() === 'symbol' && reader.plainBytes) || Bytes.of(spell(reader, type)), type),
+    fromFixed: (value) => checked(Bytes.of(String(value)), type),
   };
 }
 
 /** Gives a function for the bytes of room in a writable string, which refuses a text that they cannot hold. */
-export function compileCapacity({ capacity, maxBytes }: TextType): (text: Utf8, slots: Slot[], plan: Plan) => number {
+export function compileCapacity({ capacity, maxBytes }: TextType): (text: Bytes, slots: Slot[], plan: Plan) => number {
   const size = new Size(capacity!, 'capacity');
   return ({ length }, slots, plan) => {
     const bytes = size.before(slots, plan);

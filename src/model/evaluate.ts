@@ -59,12 +59,20 @@ function integerOperation(operator: Operator, a: Numeric, b: Numeric): Numeric {
   return narrow(EXACT_OPERATIONS[operator](BigInt(a), BigInt(b)));
 }
 
+/** A struct that came back as a null pointer reads as NaN, and so do its fields. */
+function fieldOf(struct: unknown, index: number): unknown {
+  return Array.isArray(struct) ? (struct as Values)[index]!.value : NaN;
+}
+
 export function compileExpression(expression: Expression): Evaluator {
   switch (expression.form) {
     case 'literal':
       return () => expression.value;
-    case 'value':
-      return (values) => values[expression.index]!.value as Numeric;
+    case 'value': {
+      const { index, within } = expression;
+      if (within) return (values) => within.reduce(fieldOf, values[index]!.value) as Numeric;
+      return (values) => values[index]!.value as Numeric;
+    }
     case 'size':
       return (values) => (values[expression.index]!.value as Measurable).size(expression.axis);
     case 'operation': {

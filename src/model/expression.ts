@@ -13,7 +13,7 @@ interface Reference {
 
 export type Expression =
   | { form: 'literal'; integer: boolean; value: Numeric; numeral?: string }
-  | ({ form: 'value'; isArgument: boolean } & Reference)
+  | ({ form: 'value'; isArgument: boolean; /** The way down to a struct's field. */ within?: number[] } & Reference)
   | ({ form: 'size'; axis: number } & Reference)
   | { form: 'operation'; integer: boolean; operator: Operator; left: Expression; right: Expression };
 

@@ -5,7 +5,12 @@ export const MEGABYTE = 1024 * 1024;
 export const MAX_FILE_BYTES = 8 * MEGABYTE;
 export const MAX_LIST_DEPTH = 200;
 export const MAX_PARAMETERS = 64;
-export const MAX_JSON_DEPTH = 16;
+export const MAX_JSON_DEPTH = 32;
+export const MAX_RANK = 7;
+/** Those of the structs within a struct count too, as often as they occur. */
+export const MAX_FIELDS = 1000;
+/** Such a struct is copied onto koffi's stack, which is small. */
+export const MAX_BYTES_BY_VALUE = 4096;
 export const DEFAULT_CAPACITY = 256;
 export const CONTEXT_ID_PATTERN = /^[A-Za-z0-9_-]{8,128}$/;
 /** The rows of a batch that may crash or time out before the rest are given up. */

@@ -16,6 +16,8 @@ export interface NativeSymbol {
   isFunction: boolean;
   /** The library itself defines it, rather than a dependency, and is not the system's C or math library. */
   own: boolean;
+  /** The size of a variable, if its library records it. */
+  bytes?: number;
 }
 
 export interface LinkProblem {
@@ -36,6 +38,8 @@ export interface Program {
   libraries: Library[];
   initializers: Link[];
   routines: Routine[];
+  /** For each block, those that it uses. */
+  uses: Map<string, string[]>;
 }
 
 /** The functions that a library must have for its routines to take or give an ATOM. */

@@ -1,6 +1,6 @@
 // A routine as declared and bound. It is plain data, so that it can be sent to a worker.
 import type { Condition } from './expression.js';
-import type { Content, Field } from './types.js';
+import { type Content, type Field, isOutput, type Linked } from './types.js';
 
 export interface Signature {
   parameters: Field[];
@@ -39,6 +39,14 @@ export interface Routine extends Signature {
   link: Link;
   freesWith?: Link;
   slack: boolean;
+  /** No other routine answers to its bare name. */
+  ownsBareName: boolean;
+  /** Where the variables and routines are that its fixed values and defaults name, by `linkKey`. */
+  links: Map<string, Link>;
+}
+
+export function linkKey({ form, target }: Linked): string {
+  return `${form} ${target}`;
 }
 
 /** The parameters, and then the result. Expressions count in this list. */
@@ -50,6 +58,20 @@ export function holds(signature: Signature, content: Content): boolean {
   return fieldsOf(signature).some(({ type }) => type.contents.includes(content));
 }
 
+/** Callers send or get a pointer, or the routine is given room for one. */
+export function hasHandles(signature: Signature): boolean {
+  return fieldsOf(signature).some((each) => each.type.contents.includes('handle') && (!each.fixed || isOutput(each)));
+}
+
+export function keepsBuffers(signature: Signature): boolean {
+  return holds(signature, 'kept') || signature.parameters.some(({ kept }) => kept);
+}
+
 export function needsContext(signature: Signature): boolean {
-  return signature.stateful || holds(signature, 'handle') || holds(signature, 'atom');
+  if (signature.stateful || hasHandles(signature) || keepsBuffers(signature) || holds(signature, 'atom')) return true;
+  // Declarations rely on `POINTER = 0` to put a routine beside others in a context, unless they say PURE.
+  return (
+    !signature.pure &&
+    signature.parameters.some(({ type, fixed }) => type.kind === 'pointer' && fixed?.form === 'literal')
+  );
 }

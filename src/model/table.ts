@@ -1,4 +1,5 @@
 // The routines that are served, and the names that lead to them.
+import { Callees } from './callees.js';
 import { Failure } from './errors.js';
 import type { Program } from './linker.js';
 import type { Routine } from './routine.js';
@@ -22,10 +23,14 @@ export interface Directory {
 }
 
 export class RoutineTable {
+  readonly callees: Callees;
+
   constructor(
     readonly program: Program,
     private readonly directory: Directory,
-  ) {}
+  ) {
+    this.callees = new Callees(program);
+  }
 
   get routines(): Routine[] {
     return this.program.routines;

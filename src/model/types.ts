@@ -11,22 +11,51 @@ export type Content =
   | 'address'
   | 'handle'
   | 'atom'
+  /** A buffer that lasts as long as the context. */
+  | 'kept'
   /** A Fortran string, whose length is passed after the last parameter. */
   | 'hidden-length';
+
+export const enum FortranType {
+  integer = 1,
+  logical = 2,
+  real = 3,
+  complex = 4,
+}
+
+export interface PlacedCell {
+  cell: Cell;
+  offset: number;
+}
+
+/** arm64 passes up to four doubles in registers. */
+const MOST_BYTES_IN_REGISTERS = 32;
+
+export interface Defined {
+  block: string;
+  description: string;
+  digest: string;
+}
 
 export interface Type {
   /** Its row in the table of kinds. */
   kind: string;
   /** As a declaration writes it. An array has its elements' name. */
   name: string;
+  /** Of a type that a declaration defines: its block, its DOC, and a digest of all that it is but its name. */
+  defined?: Defined;
   form: Form;
   /** Nothing if each call decides. */
   bytes: number | undefined;
   alignment: number;
   /** The machine value that it is, if it is just one. */
   cell?: Cell;
+  /** Otherwise the machine values that it is made of, if it is small enough to travel in registers. */
+  cells?: PlacedCell[];
   /** What one counts against `--max-elements` in an array. */
   elements: number;
+  /** What one counts alone, if it has no sizes: the arrays that lie within it. */
+  innerElements?: number;
   contents: Content[];
   /** The most handles that one can make when it comes back. */
   handles: number;
@@ -36,6 +65,10 @@ export interface Type {
   rank: number;
   /** It is an address by nature, as a C string is, and so is never passed by a further one. */
   isAddress?: boolean;
+  /** It is an address that may be null. */
+  mayBeNull?: boolean;
+  /** What Fortran's descriptors call it. */
+  fortranType?: FortranType;
   /** When a short array of these is filled up with blanks. Otherwise its length must be exact. */
   pads?: 'always' | 'if-writable';
   /** Its own declared sizes. `null` stands for `[]`. */
@@ -43,14 +76,22 @@ export interface Type {
   /** The bytes of room in a writable string. */
   capacity?: Expression;
   element?: Type;
+  /** Of a struct. */
+  fields?: Field[];
 }
 
 export type Mechanism = 'value' | 'read-only' | 'read-write' | 'write-only' | 'scratch';
 
 /** A value that a declaration gives. */
-export type Fixed = Expression | { form: 'text'; text: string };
+export type Fixed = Expression | { form: 'text'; text: string } | Linked;
 
-/** A parameter or a result. */
+/** The value of a library's variable, or the address of a routine, by its full name. */
+export interface Linked {
+  form: 'variable' | 'routine';
+  target: string;
+}
+
+/** A parameter, a result, or a field of a struct. */
 export interface Field {
   /** Empty for a result that has none. */
   name: string;
@@ -62,12 +103,47 @@ export interface Field {
   optional: boolean;
   mayBeLeftOut: boolean;
   fixed?: Fixed;
+  /** What it is if it is left out. */
+  fallback?: Fixed;
+  /** How many of an output's elements the routine has set. */
+  filled?: Expression;
+  kept?: boolean;
+  /** The address is that of a Fortran array descriptor. */
+  descriptor?: 'gfortran' | 'cfi';
 }
 
 /** What the types of one machine value have in common. */
 export function scalar(kind: string, name: string, form: Form, cell: Cell): Type & { cell: Cell } {
   const { bytes } = CELLS[cell];
   return { kind, name, form, cell, bytes, alignment: bytes, elements: 1, contents: [], handles: 0, rank: 0, sizes: [] };
+}
+
+/** The `cells` of a type of so many bytes. `parts` gives what it is made of, each with its offset. */
+export function cellsOf(
+  bytes: number,
+  parts: () => [Pick<Type, 'cell' | 'cells'>, number][],
+): PlacedCell[] | undefined {
+  if (bytes > MOST_BYTES_IN_REGISTERS) return undefined;
+  return parts().flatMap(([{ cell, cells }, start]) =>
+    cell ? [{ cell, offset: start }] : cells!.map((each) => ({ cell: each.cell, offset: start + each.offset })),
+  );
+}
+
+/** The layout of so many of one type in a row. */
+export function repeated(element: Type, count: number): Pick<Type, 'bytes' | 'cells' | 'elements' | 'handles'> {
+  const bytes = count * element.bytes!;
+  const cells = cellsOf(bytes, () => Array.from({ length: count }, (_, index) => [element, index * element.bytes!]));
+  return { bytes, cells, elements: count * element.elements, handles: count * element.handles };
+}
+
+/** The number of elements that these sizes come to, if they are all constants. */
+export function constantCount(sizes: (Expression | null)[]): number | undefined {
+  let count = 1;
+  for (const size of sizes) {
+    if (size?.form !== 'literal') return undefined;
+    count *= Number(size.value);
+  }
+  return count;
 }
 
 /** The type that is left when the array around it is taken away. */
@@ -97,8 +173,12 @@ export function isWritable({ mechanism }: Pick<Field, 'mechanism'>): boolean {
   return mechanism !== 'value' && mechanism !== 'read-only';
 }
 
-export function isOutput({ mechanism }: Field): boolean {
+export function isOutput({ mechanism }: Pick<Field, 'mechanism'>): boolean {
   return mechanism === 'read-write' || mechanism === 'write-only';
+}
+
+export function isLinked(fixed: Fixed | undefined): fixed is Linked {
+  return fixed?.form === 'variable' || fixed?.form === 'routine';
 }
 
 export function isExpression(fixed: Fixed | undefined): fixed is Expression {

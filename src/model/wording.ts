@@ -43,8 +43,13 @@ export function listOf(items: readonly string[], conjunction: 'and' | 'or' = 'an
 }
 
 /** Like `listOf`, for a list that a file can make as long as it likes. */
-export function someOf<T>(items: readonly T[], conjunction: 'and' | 'or', show: (item: T) => string = String): string {
-  const shown = items.slice(0, MOST_ITEMS).map((item) => shorten(show(item), LONGEST_ITEM));
+export function someOf<T>(
+  items: readonly T[],
+  conjunction: 'and' | 'or',
+  show: (item: T) => string = String,
+  most = MOST_ITEMS,
+): string {
+  const shown = items.slice(0, most).map((item) => shorten(show(item), LONGEST_ITEM));
   const rest = items.length - shown.length;
   return listOf(rest > 0 ? [...shown, count(rest, 'other')] : shown, conjunction);
 }

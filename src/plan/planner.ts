@@ -1,6 +1,7 @@
 // Checks a call against its signature. It is pure, so the server can run it as well as a worker.
 import type { Reader } from '../formats/reader.js';
 import type { Check, FieldCodec } from '../kinds/field.js';
+import { OnlyWorkerKnows } from '../kinds/fixing.js';
 import type { Compiler } from '../kinds/kind.js';
 import { pastElementLimit, Path, Plan } from '../kinds/plan.js';
 import { Failure } from '../model/errors.js';
@@ -25,8 +26,12 @@ export class Planner {
   plan(reader: Reader, strict: boolean, allowance: number): Plan {
     this.path.reset();
     const plan = new Plan(this.arguments.fields.newSlots(), this.path, allowance);
-    this.arguments.read(reader, plan);
-    for (const check of this.checks) check(plan.slots, plan);
+    try {
+      this.arguments.read(reader, plan);
+      for (const check of this.checks) check(plan.slots, plan);
+    } catch (error) {
+      if (!(error instanceof OnlyWorkerKnows)) throw error;
+    }
     if (!(plan.elements <= allowance)) throw pastElementLimit(plan.elements, allowance);
     if (strict && plan.warnings.length > 0) throw Failure.fromWarning(plan.warnings[0]!, false);
     return plan;

@@ -15,6 +15,13 @@ const LOOSE_NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?([eE][+-]?\d+)?$/;
 // A JSON string is matched only so that the numbers within it are passed over.
 const STRING_OR_WORD = /"(?:[^"\\]|\\.)*"?|[^\s,:[\]{}"]+/g;
 
+const WANTED: Partial<Record<Form, string>> = {
+  integer: 'a number',
+  number: 'a number',
+  boolean: 'true or false',
+  bytes: 'JSON such as {"hex": "00ff"}',
+};
+
 /** As in RuleWorks, `25.` is an integer. */
 function toJsonNumber(word: string): string {
   const [matched, sign, whole = '', fraction, exponent = ''] = LOOSE_NUMBER.exec(word) ?? [];
@@ -32,7 +39,7 @@ export function takesText(argument: Spelled | undefined): boolean {
 }
 
 export function spellingToJson(text: string, argument: Spelled | undefined): string {
-  if (takesText(argument)) return JSON.stringify(text);
+  if (takesText(argument) || (argument!.form === 'word' && !LOOSE_NUMBER.test(text))) return JSON.stringify(text);
   const json = text.replace(STRING_OR_WORD, toJsonNumber);
   try {
     new JsonScanner(Buffer.from(json)).scan();
@@ -40,12 +47,13 @@ export function spellingToJson(text: string, argument: Spelled | undefined): str
   } catch (error) {
     if (!(error instanceof Failure) || error.code !== 'bad-json') throw error;
     const { name, type, form } = argument!;
-    const wanted =
-      form === 'list' ? `a JSON array of ${type}` : form === 'integer' || form === 'number' ? 'a number' : 'JSON';
+    const wanted = WANTED[form] ?? (form === 'list' ? `a JSON array of ${type}` : 'JSON');
     const message = `${name} is ${JSON.stringify(shorten(text))}, but must be ${wanted}`;
     // Advice on quotes or brackets would mislead someone who has mistyped a number.
     const hint =
-      wanted === 'a number' && /quotes|brackets/.test(error.details.hint ?? '') ? undefined : error.details.hint;
+      form !== 'bytes' && WANTED[form] && /quotes|brackets/.test(error.details.hint ?? '')
+        ? undefined
+        : error.details.hint;
     throw new Failure('type-mismatch', message, { argument: name, hint });
   }
 }

@@ -52,6 +52,7 @@ export class Worker {
     if (reason === undefined) {
       const response = await child.ask('serve', {
         routines: program.routines,
+        uses: program.uses,
         maxHandles: this.host.limits.maxHandles,
         replaceable,
       });

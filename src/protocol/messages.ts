@@ -3,8 +3,8 @@
 // A worker first answers commands, one reply each. After `serve` it reads only assignments, leaves its
 // results in shared memory, and writes a single byte, the bell, when it has finished one.
 import v8 from 'node:v8';
-import type { Library, NativeSymbol } from '../model/linker.js';
-import type { Link, Routine } from '../model/routine.js';
+import type { Library, NativeSymbol, Program } from '../model/linker.js';
+import type { Link } from '../model/routine.js';
 
 /** As the worker inherits them. With one socket for both ways, every read would wake the other side for nothing. */
 export const INBOX_FD = 3;
@@ -14,8 +14,7 @@ export const MEMORY_FD = 5;
 /** A worker exits with this, before a call, when routines have leaked all the memory that it may have. */
 export const EXIT_OUT_OF_MEMORY = 75;
 
-export interface WorkerSetup {
-  routines: Routine[];
+export interface WorkerSetup extends Pick<Program, 'routines' | 'uses'> {
   maxHandles: number;
   /** It holds no state that anyone relies on. */
   replaceable: boolean;

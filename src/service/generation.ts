@@ -62,7 +62,7 @@ export class Generation {
   }
 
   plannerOf(routine: Routine): Planner {
-    return (this.planners[routine.id] ??= new Planner(routine, createCompiler(undefined)));
+    return (this.planners[routine.id] ??= new Planner(routine, createCompiler(routine, this.table.callees)));
   }
 
   /** Names the context that a call runs in, if it runs in one. With no routine, the call might be to any. */

@@ -17,8 +17,8 @@ const EXTRA_FUNCTIONS = {
   rul_routined_end_call: ['void'],
 } as const;
 
-type Functions = Record<keyof typeof ATOM_FUNCTIONS, Callable> &
-  Partial<Record<keyof typeof EXTRA_FUNCTIONS, Callable>>;
+type Functions = Record<keyof typeof ATOM_FUNCTIONS, Callable<Numeric>> &
+  Partial<Record<keyof typeof EXTRA_FUNCTIONS, Callable<Numeric>>>;
 
 /** What RuleWorks promises that a symbol can hold. */
 const MAX_SYMBOL_BYTES = 256;

@@ -29,6 +29,8 @@ export class Buffers {
   private readonly holders: (Holder | undefined)[] = [];
   private readonly byStretch = new Map<number, Holder>();
   private inUse = 0;
+  /** So many regions are in use for good. */
+  private committed = 0;
   private mappedBytes = 0;
 
   /** `slack` aligns it, and puts zeros between it and the guard. */
@@ -61,16 +63,22 @@ export class Buffers {
     return { ...found, address, offset: found.offset + skipped, bytes: found.bytes - skipped };
   }
 
+  /** The buffers so far are never released. */
+  commit(): void {
+    this.committed = this.inUse;
+  }
+
   /** Ends the buffers of the last call. */
   release(): void {
-    this.inUse = 0;
+    this.inUse = this.committed;
   }
 
   /** Gives back the memory that a large call took. */
   trim(): void {
     if (this.mappedBytes <= LARGEST_IDLE_BYTES) return;
     let idleBytes = 0;
-    this.holders.forEach((holder, index) => {
+    this.holders.slice(this.committed).forEach((holder, position) => {
+      const index = this.committed + position;
       const { length = 0 } = holder?.region ?? {};
       if (index >= MOST_GUARDED || length > LARGEST_IDLE_BYTES || (idleBytes += length) > MOST_IDLE_BYTES)
         this.unmap(index);

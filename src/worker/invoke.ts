@@ -1,14 +1,15 @@
 // Calls one routine. All that can be worked out from its signature is worked out once.
 import koffi from 'koffi';
 import type { Reader } from '../formats/reader.js';
-import { FieldCodec } from '../kinds/field.js';
+import { expressionsAfter, FieldCodec } from '../kinds/field.js';
 import { createCompiler } from '../kinds/index.js';
 import type { Slot } from '../kinds/plan.js';
+import type { Callees } from '../model/callees.js';
 import { Failure } from '../model/errors.js';
 import { compileCondition, type Test } from '../model/evaluate.js';
 import { valuesIn } from '../model/expression.js';
 import { needsContext, type Routine } from '../model/routine.js';
-import { isOutput, isWritable, sizesOf } from '../model/types.js';
+import { isOutput, isWritable } from '../model/types.js';
 import { Planner } from '../plan/planner.js';
 import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
 import type { Libraries } from './libraries.js';
@@ -37,10 +38,11 @@ export class Invoker {
     private readonly routine: Routine,
     private readonly native: WorkerNative,
     libraries: Libraries,
+    callees: Callees,
     private readonly progress: SharedMemory,
   ) {
     const { parameters, ensures, freesWith } = routine;
-    const compiler = createCompiler(native);
+    const compiler = createCompiler(routine, callees, native);
     this.planner = new Planner(routine, compiler);
     this.parameters = this.planner.parameters.map(passerFor);
     const result = (this.result =
@@ -49,9 +51,9 @@ export class Invoker {
     const written = [...this.outputs, ...(result ? [result] : [])];
     const expressions = [
       ...ensures.flatMap(({ left, right }) => [left, right]),
-      ...written.flatMap(({ codec }) => sizesOf(codec.field.type)),
+      ...written.flatMap(({ codec }) => expressionsAfter(codec.field)),
     ];
-    const read = new Set(expressions.flatMap((expression) => (expression ? valuesIn(expression) : [])));
+    const read = new Set(expressions.flatMap(valuesIn));
     const changing = [...this.parameters.filter(({ codec }) => isWritable(codec.field)), ...(result ? [result] : [])];
     this.reloaded = changing.filter(({ codec }) => read.has(codec.index));
     this.hiddenLengths = parameters.flatMap(({ type }, index) =>
@@ -78,6 +80,7 @@ export class Invoker {
     try {
       const words = this.pass(slots);
       const releasing = this.lifetimes?.check(slots);
+      native.commit();
       progress.stage = Stage.native;
       if (setsErrno) koffi.errno(0);
       returned = this.call(...words);
@@ -93,8 +96,7 @@ export class Invoker {
         progress.stage = Stage.native;
         this.free(returned);
       }
-      native.atoms?.endCall();
-      native.buffers.release();
+      native.endCall();
     }
   }
 
@@ -103,7 +105,9 @@ export class Invoker {
     let count = 0;
     for (; count < parameters.length; count++) {
       const parameter = parameters[count]!;
-      parameter.codec.store(slots[count]!, parameter.memory, 0);
+      const { codec, memory, nativeType } = parameter;
+      if (typeof nativeType !== 'string') memory.clear(0, memory.bytes.length);
+      codec.store(slots[count]!, memory, 0);
       words[count] = parameter.get();
     }
     for (const index of this.hiddenLengths) {

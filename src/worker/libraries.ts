@@ -14,14 +14,19 @@ const dlerror = systemFunction('dlerror', 'uint64');
 const dlsym = systemFunction('dlsym', 'uint64', 'uint64', 'str');
 
 const Flag = { now: 0x2, deep: 0x8, global: 0x100 } as const;
+const RTLD_DEFAULT = 0;
 const RTLD_DL_SYMENT = 1;
 const SYMBOL_INFO_OFFSET = 4;
+const SYMBOL_SIZE_OFFSET = 16;
 /** Of ELF's symbol types: object, common and thread-local. */
 const DATA_SYMBOL_TYPES = [1, 5, 6];
 const SYSTEM_LIBRARY = /(?:^|\/)(?:lib[cm]\.so|lib[cm]-[\d.]+\.so|ld-linux|linux-vdso)[^/]*$/;
 
 export class Libraries {
   private readonly opened: { handle: number; global: boolean; asksForExecutableStack: boolean }[] = [];
+  private readonly addresses = new WeakMap<Link, number>();
+  /** The running call has been given a function of a library that asks for an executable stack. */
+  private callbackAsks = false;
 
   open({ file, global, deep }: Library): number {
     const handle = Number(dlopen(file, Flag.now | (global ? Flag.global : 0) | (deep ? Flag.deep : 0)));
@@ -42,7 +47,9 @@ export class Libraries {
     const symbolType = entry[0] ? koffi.decode.uint8(entry[0] + BigInt(SYMBOL_INFO_OFFSET)) & 0xf : -1;
     const home = koffi.decode.string(info[0]);
     const isHome = loadedHandle(home) === this.opened[link.library]!.handle;
-    return { address, isFunction: !DATA_SYMBOL_TYPES.includes(symbolType), own: isHome && !SYSTEM_LIBRARY.test(home) };
+    const isFunction = !DATA_SYMBOL_TYPES.includes(symbolType);
+    const bytes = isFunction ? undefined : Number(koffi.decode.uint64(entry[0]! + BigInt(SYMBOL_SIZE_OFFSET)));
+    return { address, isFunction, own: isHome && !SYSTEM_LIBRARY.test(home), bytes };
   }
 
   bind(link: Link, result: NativeType, parameters: readonly NativeType[]): Callable {
@@ -54,9 +61,28 @@ export class Libraries {
     if (asking.length === 0) return call;
     const executable = asking.some((library) => library.global || library === this.opened[link.library]);
     return (...words) => {
-      setStackExecutable(executable);
+      setStackExecutable(executable || this.callbackAsks);
       return call(...words);
     };
+  }
+
+  /** The address of a callback or a variable, for the call that is being prepared. */
+  handOut(link: Link): number {
+    const address = this.addresses.get(link) ?? this.liveAddressOf(link);
+    if (address === undefined) throw new Error(`its library no longer has ${link.symbol}`);
+    this.addresses.set(link, address);
+    this.callbackAsks ||= this.opened[link.library]!.asksForExecutableStack;
+    return address;
+  }
+
+  endCall(): void {
+    this.callbackAsks = false;
+  }
+
+  /** Node has its own copies of some of libc's variables, and those are the ones in use. */
+  private liveAddressOf(link: Link): number | undefined {
+    const found = this.describe(link);
+    return (found && !found.isFunction && !found.own && dlsym(RTLD_DEFAULT, link.symbol)) || found?.address;
   }
 
   private addressOf({ library, symbol }: Link): number | undefined {

@@ -7,9 +7,10 @@ import { STACK_TOP } from './stack.js';
 
 export type NativeType = string | TypeObject;
 
-export type Word = Numeric;
+/** An object is a struct that goes by value. */
+export type Word = Numeric | object;
 
-export type Callable = (...parameters: (Word | string | Buffer)[]) => Numeric;
+export type Callable<Result = Word> = (...parameters: (Word | string)[]) => Result;
 
 /** As x86-64 starts a process: round to nearest, no traps, no flags. On arm64 that is all zeros. */
 const STANDARD_MXCSR = 0x1f80;
@@ -37,11 +38,19 @@ export function keepFloatEnvironment(): void {
   slots[SLOTS.keepsMode / 4] = 1;
 }
 
+/** On arm64, a struct that is too large for the registers goes by the address of a copy. */
+function stackBytes(type: NativeType): number {
+  return Math.min(roundUp(koffi.sizeof(type), 8), process.arch === 'arm64' ? 32 : Infinity);
+}
+
 export function bindNative(address: number, result: NativeType, parameters: readonly NativeType[]): Callable {
   const call = koffi.decode(stub, koffi.proto(result, [...parameters])) as Callable;
   const [low, high] = halves(address);
   // As if no argument went in a register. koffi's stack has a spare page at its top, so reading too much is harmless.
-  const argumentBytes = roundUp(8 * parameters.length, 16);
+  const argumentBytes = roundUp(
+    parameters.reduce<number>((sum, type) => sum + stackBytes(type), 0),
+    16,
+  );
   return (...words) => {
     slots[TARGET] = low;
     slots[TARGET + 1] = high;

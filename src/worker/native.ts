@@ -1,29 +1,75 @@
 // The worker as the kinds see it, on behalf of one routine.
 import type { Allocation, Native } from '../kinds/native.js';
 import type { Numeric } from '../model/numbers.js';
-import type { Routine } from '../model/routine.js';
+import type { Link, Routine } from '../model/routine.js';
 import { systemFunction } from '../protocol/libc.js';
 import type { AtomRuntime } from './atoms.js';
 import type { Buffers } from './buffers.js';
+import { hasHeadroom } from './confine.js';
 import type { Handles } from './handles.js';
+import type { Libraries } from './libraries.js';
 
 const memcpy = systemFunction('memcpy', 'void', 'void *', 'uint64', 'size_t');
 const strnlen = systemFunction('strnlen', 'size_t', 'uint64', 'size_t');
 
+/** What all of a worker's routines share. */
+export interface Resources {
+  libraries: Libraries;
+  handles: Handles;
+  /** Those that end with the call, and those that are KEPT. */
+  buffers: Buffers;
+  kept: Buffers;
+}
+
 export class WorkerNative implements Native {
+  readonly handles: Handles;
+  private source: Buffers;
+
   constructor(
     private readonly routine: Routine,
-    readonly buffers: Buffers,
-    readonly handles: Handles,
+    private readonly resources: Resources,
     readonly atoms: AtomRuntime | undefined,
-  ) {}
+  ) {
+    this.handles = resources.handles;
+    this.source = resources.buffers;
+  }
 
   allocate(bytes: number, isArray: boolean): Allocation {
-    return this.buffers.allocate(bytes, isArray && this.routine.slack);
+    return this.source.allocate(bytes, isArray && this.routine.slack);
+  }
+
+  keep(store: () => void): void {
+    const { source } = this;
+    this.source = this.resources.kept;
+    try {
+      store();
+    } finally {
+      this.source = source;
+    }
+    // Otherwise kept buffers would take the last of the memory, and the worker would die with the context's state.
+    if (!hasHeadroom()) throw new RangeError('no room for a KEPT buffer');
+  }
+
+  /** The library is about to see the KEPT buffers. Those of a call that does not get this far end with it. */
+  commit(): void {
+    this.resources.kept.commit();
+  }
+
+  endCall(): void {
+    const { buffers, kept, libraries } = this.resources;
+    this.atoms?.endCall();
+    buffers.release();
+    kept.release();
+    libraries.endCall();
+  }
+
+  addressOf(link: Link): number {
+    return this.resources.libraries.handOut(link);
   }
 
   find(address: Numeric): Allocation | undefined {
-    return this.buffers.find(Number(address));
+    const { buffers, kept } = this.resources;
+    return buffers.find(Number(address)) ?? kept.find(Number(address));
   }
 
   copy(address: Numeric, bytes: number): Buffer {

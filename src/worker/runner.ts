@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { JsonReader } from '../formats/json/reader.js';
 import { JsonWriter } from '../formats/json/writer.js';
 import type { Reader } from '../formats/reader.js';
+import { Callees } from '../model/callees.js';
 import { Failure, type Warning } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import { EXIT_OUT_OF_MEMORY, Header, NO_ARGUMENTS, Row, SAME_REQUEST, type WorkerSetup } from '../protocol/messages.js';
@@ -13,7 +14,7 @@ import { Buffers } from './buffers.js';
 import { Handles } from './handles.js';
 import { Invoker } from './invoke.js';
 import type { Libraries } from './libraries.js';
-import { WorkerNative } from './native.js';
+import { type Resources, WorkerNative } from './native.js';
 import { keepFloatEnvironment } from './native-call.js';
 import { ProcessState } from './process-state.js';
 import { Reply } from './reply.js';
@@ -32,8 +33,8 @@ export class Runner {
   private readonly routines: Routine[];
   private readonly invokers: Invoker[] = [];
   private readonly runtimes = new Map<number, AtomRuntime | undefined>();
-  private readonly buffers = new Buffers();
-  private readonly handles: Handles;
+  private readonly resources: Resources;
+  private readonly callees: Callees;
   private readonly reply: Reply;
   private readonly replaceable: boolean;
   /** A context has none to go back to: what its routines change is its state. */
@@ -43,22 +44,22 @@ export class Runner {
   private hasCalled = false;
 
   constructor(
-    { routines, maxHandles, replaceable }: WorkerSetup,
-    private readonly libraries: Libraries,
+    { routines, uses, maxHandles, replaceable }: WorkerSetup,
+    libraries: Libraries,
     private readonly memory: SharedMemory,
     private readonly leave: (exitCode: number) => never,
   ) {
     this.routines = routines;
     this.replaceable = replaceable;
-    this.handles = new Handles(maxHandles);
+    const handles = new Handles(maxHandles);
+    this.resources = { libraries, handles, buffers: new Buffers(), kept: new Buffers() };
+    this.callees = new Callees({ routines, uses });
     this.reply = new Reply(new JsonWriter((length) => memory.text(length)));
     // The file may have changed since the declarations were bound.
     const lost = routines.find(({ link }) => !libraries.has(link));
     if (lost) throw new Error(`the library of ${lost.name} no longer has ${lost.link.symbol}`);
     for (const library of new Set(routines.map(({ link }) => link.library))) {
-      const atoms = AtomRuntime.isIn(libraries, library)
-        ? new AtomRuntime(libraries, library, this.handles)
-        : undefined;
+      const atoms = AtomRuntime.isIn(libraries, library) ? new AtomRuntime(libraries, library, handles) : undefined;
       this.runtimes.set(library, atoms);
     }
     if (replaceable) this.loadedState = new ProcessState();
@@ -94,7 +95,8 @@ export class Runner {
       memory.finish(ticket, row, reply.writer.at, outcome, reply.elements);
     }
     if (row > 0) memory.pace = ((performance.now() - begun) * 1e6) / row;
-    this.buffers.trim();
+    this.resources.buffers.trim();
+    this.resources.kept.trim();
   }
 
   /** Undoes what the last routine did to the process. A timer must not wait for the next one, so it is due when idle too. */
@@ -126,7 +128,7 @@ export class Runner {
   }
 
   private compile(routine: Routine): Invoker {
-    const native = new WorkerNative(routine, this.buffers, this.handles, this.runtimes.get(routine.link.library));
-    return new Invoker(routine, native, this.libraries, this.memory);
+    const native = new WorkerNative(routine, this.resources, this.runtimes.get(routine.link.library));
+    return new Invoker(routine, native, this.resources.libraries, this.callees, this.memory);
   }
 }

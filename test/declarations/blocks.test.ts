@@ -134,9 +134,9 @@ describe('errors', () => {
       'busy',
     ],
     [
-      'USES on a declaration block',
-      `${block('base')}(declaration-block BLOCK (uses base)) (end-block) ; error`,
-      'uses',
+      'ACTIVATES on a declaration block',
+      `${block('base')}(declaration-block BLOCK (activates base)) (end-block) ; error`,
+      'activates',
     ],
     differing('type', 'labs', '(accepts long)', '(accepts short)'),
     differing('mechanism', 'time', '(accepts long by reference)', '(accepts long by reference read-write)'),

@@ -80,13 +80,13 @@ describe('the size of a body', () => {
 describe('JSON', () => {
   const nested = (depth) => '['.repeat(depth) + '1' + ']'.repeat(depth);
 
-  test('16 deep is read', async () => {
-    expectError(await server.call('next', nested(16)), 422, { code: 'type-mismatch', ran: false });
+  test('32 deep is read', async () => {
+    expectError(await server.call('next', nested(32)), 422, { code: 'type-mismatch', ran: false });
   });
 
   test.each([
-    ['arrays 17 deep', nested(17)],
-    ['objects 17 deep', '{"x":'.repeat(17) + '1' + '}'.repeat(17)],
+    ['arrays 33 deep', nested(33)],
+    ['objects 33 deep', '{"x":'.repeat(33) + '1' + '}'.repeat(33)],
     ['a million deep', nested(1e6)],
   ])('with %s is too large', async (_, body) => {
     expectError(await server.call('next', body), 413, TOO_LARGE);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseBlocks } from '../../src/declarations/blocks.js';
+import { parseSources } from '../../src/declarations/parse.js';
 import { Cursor } from '../../src/declarations/cursor.js';
 import { Diagnostics, render, Source } from '../../src/declarations/diagnostics.js';
 import { readForms } from '../../src/declarations/read.js';
@@ -55,7 +55,7 @@ test('a damaged file gives its routine or a placed error, and never an exception
     fc.property(edits, (changes) => {
       const text = changes.reduce((words, [at, cut, piece]) => words.toSpliced(at, cut, piece), GOOD).join(' ');
       const diagnostics = new Diagnostics();
-      const routines = parseBlocks(new Source('a.rul', text), diagnostics).flatMap((block) => block.routines);
+      const routines = parseSources([new Source('a.rul', text)], diagnostics).flatMap((block) => block.routines);
       if (changes.length === 0) expect(diagnostics.list()).toEqual([]);
       if (routines.length === 0) expect(diagnostics.errorCount).toBeGreaterThan(0);
       for (const each of diagnostics.list())

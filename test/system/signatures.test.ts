@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { parseBlocks } from '../../src/declarations/blocks.js';
+import { parseSources } from '../../src/declarations/parse.js';
 import { Diagnostics, Source } from '../../src/declarations/diagnostics.js';
 import { ROOT } from '../support/workspace.js';
 
@@ -27,7 +27,7 @@ const WRAPPED = ['ddot_', 'dnrm2_', 'dasum_', 'idamax_'];
 
 function parse(text) {
   const diagnostics = new Diagnostics();
-  const blocks = parseBlocks(new Source('test.rul', text), diagnostics);
+  const blocks = parseSources([new Source('test.rul', text)], diagnostics);
   expect(diagnostics.list()).toEqual([]);
   return blocks.flatMap((block) => block.routines);
 }

@@ -2,7 +2,7 @@
 import { narrow, type Numeric } from '../../model/numbers.js';
 import { shorten } from '../../model/wording.js';
 import type { AtomKind, Key, Reader, Wanted } from '../reader.js';
-import { Utf8 } from '../utf8.js';
+import { Bytes } from '../bytes.js';
 import { Char, END, isDigit, startsNumber } from './characters.js';
 import { showAsRows } from './rows.js';
 import { JsonTokens } from './tokens.js';
@@ -87,8 +87,8 @@ export class JsonReader extends JsonTokens implements Reader {
   }
 
   /** With no escapes, a symbol has no NUL and no lone surrogate. */
-  get plainBytes(): Utf8 | undefined {
-    return this.hasEscapes ? undefined : new Utf8(this.text, this.start + 1, this.at - this.start - 2);
+  get plainBytes(): Bytes | undefined {
+    return this.hasEscapes ? undefined : new Bytes(this.text, this.start + 1, this.at - this.start - 2);
   }
 
   get written(): string {

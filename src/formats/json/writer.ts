@@ -10,6 +10,8 @@ import { FLOAT_BYTES, writeShortest } from './decimal.js';
 
 const RESULT_KEY = Buffer.from('{"result":');
 const OUT_KEY = Buffer.from('"out":{');
+const BYTES_KEY = Buffer.from('{"base64":"');
+const BASE64_PIECE = 3 * 16384;
 
 export class JsonWriter implements ReplyWriter {
   at = 0;
@@ -25,6 +27,10 @@ export class JsonWriter implements ReplyWriter {
 
   null(): void {
     this.ascii('null');
+  }
+
+  boolean(value: boolean): void {
+    this.ascii(value ? 'true' : 'false');
   }
 
   integer(value: Numeric): void {
@@ -53,6 +59,16 @@ export class JsonWriter implements ReplyWriter {
     this.json(JSON.stringify(text));
   }
 
+  bytes(bytes: Buffer): void {
+    this.encoded(BYTES_KEY);
+    // In pieces, so that no second copy of a large buffer is made.
+    for (let start = 0; start < bytes.length; start += BASE64_PIECE) {
+      const digits = bytes.toString('base64', start, start + BASE64_PIECE);
+      this.at += this.room(digits.length).write(digits, this.at, 'latin1');
+    }
+    this.ascii('"}');
+  }
+
   handle(token: string): void {
     this.ascii(`{"opaque":"${token}"}`);
   }
@@ -67,6 +83,18 @@ export class JsonWriter implements ReplyWriter {
 
   closeList(): void {
     this.close(Char.closeArray);
+  }
+
+  openRecord(): void {
+    this.room(1)[this.at++] = Char.openObject;
+  }
+
+  key({ json }: Key): void {
+    this.encoded(json);
+  }
+
+  closeRecord(): void {
+    this.close(Char.closeObject);
   }
 
   startReply(): void {

@@ -4,9 +4,11 @@ import swagger, { type SwaggerOptions } from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
 import { PRODUCT } from '../../model/product.js';
 import type { RoutineTable } from '../../model/table.js';
+import { exampleFor } from '../../service/example.js';
 import { SERVICE_TAG } from './fixed-routes.js';
 import { routineOperations, routinePath, SHARED_PARTS } from './operations.js';
 import { COMPONENTS } from './schemas.js';
+import { TypeSchemas } from './type-schemas.js';
 
 export async function registerSwagger(app: FastifyInstance): Promise<void> {
   const options: SwaggerOptions = {
@@ -16,15 +18,17 @@ export async function registerSwagger(app: FastifyInstance): Promise<void> {
   await app.register(swagger, options);
 }
 
-export function openApiDocument(app: FastifyInstance, { routines }: RoutineTable, needsToken: boolean): object {
+export function openApiDocument(app: FastifyInstance, table: RoutineTable, needsToken: boolean): object {
+  const { routines } = table;
   const base = app.swagger();
+  const schemas = new TypeSchemas();
   const blocks = [...new Set(routines.map(({ block }) => block))];
   return {
     ...base,
     tags: [...blocks.map((name) => ({ name })), { name: SERVICE_TAG, description: 'The routes that every server has' }],
-    paths: { ...Object.fromEntries(routines.map((each) => [routinePath(each), routineOperations(each)])), ...base.paths },
+    paths: { ...Object.fromEntries(routines.map((each) => [routinePath(each), routineOperations(each, exampleFor(each, table), schemas)])), ...base.paths },
     components: {
-      schemas: COMPONENTS,
+      schemas: { ...COMPONENTS, ...Object.fromEntries(schemas.components) },
       ...SHARED_PARTS,
       ...(needsToken && { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } }),
     },

@@ -1,12 +1,14 @@
 // The typed operations of one routine.
+import type { EnumerationType } from '../../kinds/enumeration.js';
+import { shownDefault } from '../../kinds/index.js';
 import type { Example, Routine } from '../../model/routine.js';
 import { anyOf, arrayOf, NULL, object, type Schema } from '../../model/schema.js';
 import { type Field, type Form, isArgument, isOutput } from '../../model/types.js';
-import { exampleFor } from '../../service/example.js';
-import { CONTEXT_ID, ref, typeSchema } from './schemas.js';
+import { CONTEXT_ID, ref } from './schemas.js';
+import type { TypeSchemas } from './type-schemas.js';
 
 /** What a query spells plainly. Anything else is JSON there. */
-const QUERY_TYPES: Partial<Record<Form, string>> = { integer: 'integer', number: 'number', text: 'string' };
+const QUERY_TYPES: Partial<Record<Form, string>> = { integer: 'integer', number: 'number', text: 'string', word: 'string', boolean: 'boolean' };
 
 function json(schema: Schema, example?: unknown): Schema {
   return { content: { 'application/json': { schema, example } } };
@@ -32,28 +34,24 @@ export const SHARED_PARTS = {
 
 const HEADERS = Object.keys(SHARED_PARTS.parameters).map((name) => ({ $ref: `#/components/parameters/${name}` }));
 
-function argumentSchema(parameter: Field): Schema {
-  return typeSchema(parameter.type, 'in', parameter.optional);
-}
-
-function tuple(given: Field[]): Schema {
-  const items = given.length > 0 ? { prefixItems: given.map(argumentSchema), items: false } : { const: [] };
+function tuple(given: Field[], schemas: TypeSchemas): Schema {
+  const items = given.length > 0 ? { prefixItems: given.map((each) => schemas.ofField(each, 'in')), items: false } : { const: [] };
   return { title: 'By position', type: 'array', ...items, minItems: given.length, maxItems: given.length };
 }
 
-function argumentsSchema(given: Field[]): Schema {
+function argumentsSchema(given: Field[], schemas: TypeSchemas): Schema {
   const required = given.filter((parameter) => !parameter.mayBeLeftOut).map(({ name }) => name);
-  const byName = object(Object.fromEntries(given.map((each) => [each.name, argumentSchema(each)])), required);
+  const byName = object(Object.fromEntries(given.map((each) => [each.name, schemas.ofField(each, 'in')])), required);
   const fewest = given.findLastIndex((parameter) => !parameter.mayBeLeftOut) + 1;
   // A tuple for each length, since generators of types ignore minItems.
-  const tuples = Array.from({ length: given.length - fewest + 1 }, (_, extra) => tuple(given.slice(0, fewest + extra)));
+  const tuples = Array.from({ length: given.length - fewest + 1 }, (_, extra) => tuple(given.slice(0, fewest + extra), schemas));
   return anyOf({ title: 'By name', ...byName, additionalProperties: false }, ...tuples);
 }
 
-function replySchema({ result, parameters, setsErrno }: Routine): Schema {
-  const outputs = parameters.filter(isOutput).map((each): [string, Schema] => [each.name, typeSchema(each.type, 'out', each.optional)]);
+function replySchema({ result, parameters, setsErrno }: Routine, schemas: TypeSchemas): Schema {
+  const outputs = parameters.filter(isOutput).map((each): [string, Schema] => [each.name, schemas.ofField(each, 'out', each.optional)]);
   const always = {
-    result: result ? typeSchema(result.type, 'out', result.indirect) : NULL,
+    result: result ? schemas.ofField(result, 'out') : NULL,
     ...(outputs.length > 0 && { out: object(Object.fromEntries(outputs)) }),
     ...(setsErrno && { errno: { type: 'integer' } }),
   };
@@ -65,33 +63,33 @@ function exampleOf({ name }: Field, example: Example = {}): unknown {
   return Object.entries(example).find(([key]) => key.toLowerCase() === name)?.[1];
 }
 
-function queryParameter(parameter: Field, example: unknown): Schema {
+function queryParameter(parameter: Field, example: unknown, schemas: TypeSchemas): Schema {
   const type = QUERY_TYPES[parameter.type.form];
   const common = { name: parameter.name, in: 'query', required: !parameter.mayBeLeftOut };
-  if (!type) return { ...common, ...json(argumentSchema(parameter), example) };
-  return { ...common, schema: { type }, example };
+  if (!type) return { ...common, ...json(schemas.ofField(parameter, 'in'), example) };
+  const { members } = parameter.type as Partial<EnumerationType>;
+  return { ...common, schema: { type, enum: members?.map(([name]) => name), default: shownDefault(parameter) }, example };
 }
 
 export function routinePath(routine: Routine): string {
   return `/call/${encodeURIComponent(routine.name)}`;
 }
 
-export function routineOperations(routine: Routine): Schema {
+export function routineOperations(routine: Routine, example: Example | undefined, schemas: TypeSchemas): Schema {
   const given = routine.parameters.filter(isArgument);
-  const example = exampleFor(routine);
   const [summary, ...more] = routine.description.split('\n');
   const common = {
     tags: [routine.block],
     ...(summary && { summary }),
     ...(more.length > 0 && { description: more.join('\n') }),
     responses: {
-      200: { description: 'The reply.', ...json(replySchema(routine)) },
+      200: { description: 'The reply.', ...json(replySchema(routine, schemas)) },
       default: { $ref: '#/components/responses/Error' },
     },
   };
-  const requestBody = { required: !given.every((each) => each.mayBeLeftOut), ...json(argumentsSchema(given), example) };
+  const requestBody = { required: !given.every((each) => each.mayBeLeftOut), ...json(argumentsSchema(given, schemas), example) };
   // No name holds a dot, so these ids cannot clash.
   const post = { operationId: routine.name, ...common, parameters: HEADERS, requestBody };
-  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map((each) => queryParameter(each, exampleOf(each, example))), HEADERS[0]] };
+  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map((each) => queryParameter(each, exampleOf(each, example), schemas)), HEADERS[0]] };
   return routine.pure ? { post, get } : { post };
 }

@@ -1,10 +1,7 @@
 // The JSON Schemas of values, replies and errors.
-import { kindOf } from '../../kinds/index.js';
-import type { Direction, Schemas } from '../../kinds/kind.js';
 import { ERROR_CODES, WARNING_CODES } from '../../model/errors.js';
 import { CONTEXT_ID_PATTERN } from '../../model/limits.js';
 import { anyOf, arrayOf, closedObject, component, INTEGER, NULL, object, type Schema, STRING } from '../../model/schema.js';
-import type { Type } from '../../model/types.js';
 
 export const CONTEXT_ID = { ...STRING, pattern: CONTEXT_ID_PATTERN.source };
 
@@ -31,6 +28,15 @@ export const COMPONENTS = {
   Float: anyOf({ type: 'number' }, component('TaggedFloat')),
   Long: anyOf(INTEGER, component('TaggedInteger')),
   Atom: anyOf({ type: 'number' }, STRING, NULL, ...['TaggedInteger', 'TaggedFloat', 'Instance', 'Handle'].map(component)),
+  Complex: closedObject({ re: component('Float'), im: component('Float') }),
+  ComplexOrReal: anyOf(component('Complex'), component('Float')),
+  Base64: tagged('base64', { ...STRING, contentEncoding: 'base64' }, 'Bytes.'),
+  Bytes: anyOf(
+    component('Base64'),
+    tagged('hex', { ...STRING, pattern: '^([0-9a-fA-F]{2})*$' }, 'Bytes, as two digits each.'),
+    tagged('text', STRING, 'The bytes of this text in UTF-8.'),
+    arrayOf({ ...INTEGER, minimum: 0, maximum: 255 }),
+  ),
   Arguments: anyOf(arrayOf({}), { type: 'object', additionalProperties: true }),
   Warning: object({ code: { ...STRING, examples: WARNING_CODES }, message: STRING, argument: STRING, index: INTEGER }, ['code', 'message']),
   Reply: object(OUTPUTS, ['result']),
@@ -52,9 +58,3 @@ export const COMPONENTS = {
     ),
   }),
 };
-
-const schemas: Schemas = { of: (type, direction) => kindOf(type).schema(type, direction, schemas) };
-
-export function typeSchema(type: Type, direction: Direction, nullable: boolean): Schema {
-  return nullable ? anyOf(schemas.of(type, direction), NULL) : schemas.of(type, direction);
-}

@@ -1,16 +1,20 @@
-// The bytes of a string argument. They mostly stay where they lie in the request, and are never decoded.
+// The bytes of a string or a buffer that was sent. They mostly stay where they lie in the request, and are never decoded.
 import type { Measurable } from '../model/evaluate.js';
 
-export class Utf8 implements Measurable {
+export class Bytes implements Measurable {
   constructor(
     private readonly source: Buffer,
-    private readonly start: number,
-    readonly length: number,
+    private readonly start = 0,
+    readonly length = source.length,
   ) {}
 
-  static of(text: string): Utf8 {
-    const bytes = Buffer.from(text);
-    return new Utf8(bytes, 0, bytes.length);
+  /** As UTF-8. */
+  static of(text: string): Bytes {
+    return new Bytes(Buffer.from(text));
+  }
+
+  get latin1(): string {
+    return this.source.toString('latin1', this.start, this.start + this.length);
   }
 
   size(): number {

@@ -1,0 +1,42 @@
+// The schemas of native types. Those that declarations define become named components.
+import { kindOf, shownDefault } from '../../kinds/index.js';
+import type { Direction, Schemas } from '../../kinds/kind.js';
+import { getOrAdd } from '../../model/maps.js';
+import { anyOf, component, NULL, type Schema } from '../../model/schema.js';
+import type { Field, Type } from '../../model/types.js';
+
+/** OpenAPI allows few characters in the name of a component. No two names give the same. */
+function escaped(name: string): string {
+  return name.replace(/[^a-z0-9_-]/gu, (character) => `U${character.codePointAt(0)!.toString(16)}U`);
+}
+
+export class TypeSchemas implements Schemas {
+  /** Those that have been referred to. */
+  readonly components = new Map<string, Schema>();
+  private readonly references = new Map<Type, Record<Direction, Schema>>();
+
+  of(type: Type, direction: Direction): Schema {
+    if (!type.defined) return kindOf(type).schema(type, direction, this);
+    return getOrAdd(this.references, type, () => this.define(type))[direction];
+  }
+
+  ofField(field: Field, direction: Direction, mayBeNull = field.optional || (direction === 'out' && field.indirect)): Schema {
+    const schema = this.of(field.type, direction);
+    const fallback = direction === 'in' ? shownDefault(field) : undefined;
+    return { ...(mayBeNull ? anyOf(schema, NULL) : schema), ...(fallback !== undefined && { default: fallback }) };
+  }
+
+  /** A second component is made only where what comes back differs from what is sent. */
+  private define(type: Type): Record<Direction, Schema> {
+    const { block, description } = type.defined!;
+    const name = `${escaped(block)}.${escaped(type.name)}`;
+    const [sent, returned] = (['in', 'out'] as const).map((direction) => ({
+      title: type.name,
+      ...kindOf(type).schema(type, direction, this),
+      ...(description && { description }),
+    }));
+    const outName = JSON.stringify(sent) === JSON.stringify(returned) ? name : `${name}.out`;
+    this.components.set(name, sent!).set(outName, returned!);
+    return { in: component(name), out: component(outName) };
+  }
+}

@@ -1,0 +1,89 @@
+// Integers that go by the names of an enumeration's members.
+import type { Reader } from '../formats/reader.js';
+import { getOrAdd } from '../model/maps.js';
+import type { Numeric } from '../model/numbers.js';
+import { anyOf, INTEGER, STRING } from '../model/schema.js';
+import { type Type, withArticle } from '../model/types.js';
+import { didYouMean, someOf } from '../model/wording.js';
+import { integerCodec, integerProblem, type IntegerType } from './integer.js';
+import type { Codec, Kind } from './kind.js';
+import { Misfit } from './misfit.js';
+
+const MOST_LISTED = 100;
+const MOST_EXAMPLES = 4;
+
+/** Their names are in lower case. */
+export type Members = [name: string, value: Numeric][];
+
+export interface EnumerationType extends IntegerType {
+  members: Members;
+}
+
+export function enumerationType(name: string, base: IntegerType, members: Members): Type {
+  const type: EnumerationType = { ...base, kind: 'enumeration', name, form: 'word', pads: undefined, members };
+  return type;
+}
+
+function namesOf({ members }: EnumerationType): string[] {
+  return members.map(([name]) => name);
+}
+
+function enumerationCodec(type: EnumerationType): Codec<Numeric> {
+  const numbers = integerCodec(type);
+  const byName = new Map(type.members);
+  const byValue = new Map<Numeric, string>();
+  for (const [name, value] of type.members) getOrAdd(byValue, value, () => name);
+  const listed = someOf(type.members, 'or', ([name, value]) => `${name} (${value})`, MOST_LISTED);
+  function valueOf(reader: Reader): Numeric | undefined {
+    const kind = reader.readAtom();
+    if (kind === 'symbol') return byName.get(reader.word.toLowerCase());
+    if (kind === 'float') return Number.isSafeInteger(reader.value) ? reader.value + 0 : undefined;
+    return kind === 'integer' && !reader.overflowed ? reader.exactInteger : undefined;
+  }
+  return {
+    ...numbers,
+    read(reader): Numeric {
+      const value = valueOf(reader);
+      if (value !== undefined && byValue.has(value)) return value;
+      const hint = reader.kind === 'symbol' ? didYouMean(reader.word, namesOf(type).slice(0, MOST_LISTED)) : undefined;
+      throw new Misfit(
+        reader.kind === 'null' ? 'type-mismatch' : 'out-of-range',
+        `${withArticle(type)} is ${listed}`,
+        hint,
+      );
+    },
+    write(memory, offset, { writer }): void {
+      const value = numbers.load(memory, offset);
+      const name = byValue.get(value);
+      if (name === undefined) writer.integer(value);
+      else writer.string(name);
+    },
+  };
+}
+
+/** JSON Schema and `/routines` can show no other exactly. */
+function safeValues({ members }: EnumerationType): number[] {
+  return [...new Set(members.flatMap(([, value]) => (typeof value === 'number' ? [value] : [])))];
+}
+
+export const enumeration: Kind<EnumerationType> = {
+  types: [],
+  fixedProblem: integerProblem,
+  show: ({ members }, value) => members.find((member) => member[1] === value)?.[0],
+  codec: enumerationCodec,
+  schema(type, direction, schemas) {
+    const values = safeValues(type);
+    const isListed = direction === 'in' && type.members.every(([, value]) => typeof value === 'number');
+    const number = isListed
+      ? { ...INTEGER, enum: values }
+      : schemas.of({ ...type, kind: 'integer', defined: undefined }, direction);
+    return anyOf({ ...STRING, enum: namesOf(type) }, number);
+  },
+  examples: (type) => namesOf(type).slice(0, MOST_EXAMPLES),
+  describe: ({ members }) => ({
+    members: members.map(([name, value]) => ({
+      name,
+      value: typeof value === 'number' ? value : { integer: String(value) },
+    })),
+  }),
+};

@@ -1,0 +1,166 @@
+// Structs, laid out as C does. Their fields are checked just as a routine's parameters are.
+import type { Reader } from '../formats/reader.js';
+import type { Measurable } from '../model/evaluate.js';
+import { valuesIn } from '../model/expression.js';
+import type { Memory } from '../model/memory.js';
+import { closedObject, type Schema } from '../model/schema.js';
+import { cellsOf, type Content, elementOf, type Field, isArgument, type Type, withArticle } from '../model/types.js';
+import { type Check, expressionsAfter, type FieldCodec } from './field.js';
+import { Fields, recordComplaints } from './fields.js';
+import type { Codec, Compiler, Direction, Kind, Output, Schemas } from './kind.js';
+import { Misfit } from './misfit.js';
+import { Path, Plan, Slot } from './plan.js';
+
+export interface StructType extends Type {
+  fields: Field[];
+  offsets: number[];
+}
+
+const ADDRESS = { cell: 'uint64', bytes: 8, alignment: 8, elements: 1 } as const;
+/** After a call, nothing tells how long an array was when it was sent. */
+const UNMEASURED: Measurable = { size: () => NaN };
+
+function alignUp(offset: number, alignment: number): number {
+  return Math.ceil(offset / alignment) * alignment;
+}
+
+function sum(numbers: number[]): number {
+  return numbers.reduce((a, b) => a + b, 0);
+}
+
+/** Callers send it or get it. */
+export function isVisible({ fixed, mechanism }: Field): boolean {
+  return !fixed && mechanism !== 'scratch';
+}
+
+export function isShown(field: Field): boolean {
+  return isVisible(field) && elementOf(field.type).kind !== 'callback';
+}
+
+function contentsOf(field: Field): Content[] {
+  const contents = field.type.contents.filter((content) => content !== 'handle' || isVisible(field));
+  if (field.indirect) contents.push('address');
+  if (field.kept) contents.push('kept');
+  // Its value is not known to the server, which must not lay it out.
+  if (field.fixed?.form === 'variable') contents.push('address');
+  return contents;
+}
+
+/** The fields that lie in place must have constant sizes. */
+export function structType(name: string, fields: Field[]): StructType {
+  const parts = fields.map(({ indirect, type }) => (indirect ? ADDRESS : type));
+  let end = 0;
+  const offsets = parts.map(({ bytes, alignment }) => (end = alignUp(end, alignment) + bytes!) - bytes!);
+  const alignment = Math.max(...parts.map((part) => part.alignment));
+  const bytes = alignUp(end, alignment);
+  const inPlace = fields.flatMap(({ indirect, type }) => (indirect ? [] : [type]));
+  return {
+    ...{ kind: 'struct', name, form: 'record', rank: 0, sizes: [], fields, offsets, bytes, alignment },
+    cells: cellsOf(bytes, () => parts.map((part, index) => [part, offsets[index]!])),
+    elements: sum(parts.map(({ elements }) => elements)),
+    innerElements: sum(inPlace.map((type) => (type.sizes.length > 0 ? type.elements : (type.innerElements ?? 0)))),
+    handles: sum(fields.filter(isShown).map(({ type }) => type.handles)),
+    contents: [...new Set(fields.flatMap(contentsOf))],
+  };
+}
+
+/** What even a struct that nobody sent has set: the fixed fields, its own and those of the structs in it. */
+function isPreset({ fixed, indirect, type }: Field): boolean {
+  return fixed !== undefined || (!indirect && (elementOf(type).fields?.some(isPreset) ?? false));
+}
+
+class StructCodec implements Codec<Slot[]> {
+  readonly blank: Slot[];
+  readonly storesBlank: boolean;
+  private readonly fields: Fields;
+  private readonly checks: Check[];
+  private readonly presets: FieldCodec[];
+  private readonly presetChecks: Check[];
+  private readonly shown: FieldCodec[];
+  /** Those that the sizes of the shown ones read, if any of these has a size. */
+  private readonly sizing: FieldCodec[] | undefined;
+
+  constructor(
+    private readonly type: StructType,
+    compiler: Compiler,
+  ) {
+    const names = type.fields.filter(isArgument).map(({ name }) => name);
+    const { all } = (this.fields = new Fields(type.fields, compiler, recordComplaints(type, names), type.offsets));
+    this.checks = this.fields.compileChecks([]);
+    this.blank = this.blankSlots();
+    this.presets = all.filter(({ field }) => isPreset(field));
+    this.presetChecks = this.fields.compileChecks([], this.presets);
+    this.storesBlank = this.presets.length > 0;
+    this.shown = all.filter(({ field }) => isShown(field));
+    const expressions = this.shown.flatMap(({ field }) => expressionsAfter(field));
+    const read = new Set(expressions.flatMap(valuesIn));
+    this.sizing = expressions.length > 0 ? all.filter(({ index }) => read.has(index)) : undefined;
+  }
+
+  read(reader: Reader, plan: Plan): Slot[] {
+    if (!reader.enterRecord()) {
+      const hint = reader.readAtom() === 'compound' ? 'fields are sent by name' : undefined;
+      throw new Misfit('type-mismatch', `${withArticle(this.type)} takes an object, with ${this.fields.summary}`, hint);
+    }
+    const slots = this.fields.newSlots();
+    this.fields.readByName(reader, slots, plan);
+    for (const check of this.checks) check(slots, plan);
+    return slots;
+  }
+
+  store(slots: Slot[], memory: Memory, offset: number): void {
+    if (slots === this.blank) return this.storePresets(memory, offset);
+    for (const each of this.fields.all) each.store(slots[each.index]!, memory, offset + each.offset!);
+  }
+
+  write(memory: Memory, offset: number, output: Output): void {
+    const { writer } = output;
+    const slots = this.sizing ? this.loaded(this.sizing, memory, offset) : this.blank;
+    writer.openRecord();
+    for (const each of this.shown) {
+      writer.key(each.key);
+      each.write(slots, memory, offset + each.offset!, output);
+    }
+    writer.closeRecord();
+  }
+
+  load(memory: Memory, offset: number): Slot[] {
+    return this.loaded(
+      this.fields.all.filter(({ codec }) => codec.load !== undefined),
+      memory,
+      offset,
+    );
+  }
+
+  private blankSlots(): Slot[] {
+    return this.fields.all.map(({ codec }) => new Slot(codec.blank, false));
+  }
+
+  private storePresets(memory: Memory, offset: number): void {
+    const slots = this.blankSlots();
+    const plan = new Plan(slots, new Path(), Infinity);
+    for (const check of this.presetChecks) check(slots, plan);
+    for (const each of this.presets) each.store(slots[each.index]!, memory, offset + each.offset!);
+  }
+
+  private loaded(wanted: FieldCodec[], memory: Memory, offset: number): Slot[] {
+    const slots = this.fields.all.map(() => new Slot(UNMEASURED, false));
+    for (const each of wanted) each.load(slots[each.index]!, memory, offset + each.offset!);
+    return slots;
+  }
+}
+
+function structSchema({ fields }: StructType, direction: Direction, schemas: Schemas): Schema {
+  const chosen = fields.filter(direction === 'in' ? isArgument : isShown);
+  const properties = Object.fromEntries(chosen.map((field) => [field.name, schemas.ofField(field, direction)]));
+  const required = chosen.filter(({ mayBeLeftOut }) => direction === 'out' || !mayBeLeftOut).map(({ name }) => name);
+  return closedObject(properties, required);
+}
+
+export const struct: Kind<StructType> = {
+  types: [],
+  codec: (type, compiler) => new StructCodec(type, compiler),
+  schema: structSchema,
+  examples: (type, _, examples) => examples.records(type, type.fields.filter(isArgument)),
+  describe: ({ fields }, describeField) => ({ fields: fields.filter(isVisible).map(describeField) }),
+};
