@@ -64,6 +64,50 @@ describe('the scanner', () => {
     );
   });
 
+  test('agrees with JSON.parse on long strings, wherever an odd character lies in them', () => {
+    const odd = fc.constantFrom(
+      '',
+      '"',
+      '\\',
+      '\\"',
+      '\\n',
+      '\n',
+      '\u001f',
+      ' ',
+      '!',
+      '#',
+      '[',
+      ']',
+      'é',
+      '\u00a2',
+      '\u{1f600}',
+    );
+    const run = fc.tuple(fc.integer({ min: 250, max: 270 }), odd).map(([length, end]) => 'a'.repeat(length) + end);
+    fc.assert(
+      fc.property(fc.array(run, { maxLength: 3 }), (runs) => {
+        const text = `"${runs.join('')}"`;
+        expect(scanCode(text)).toBe(parses(text) ? 'ok' : 'bad-json');
+        if (parses(text)) expect(new JsonTokens(Buffer.from(`${text},"b"`)).string()).toBe(JSON.parse(text));
+      }),
+      SEEDED,
+    );
+  });
+
+  test('finds a repeated key among any number of others', () => {
+    const keys = fc.array(fc.tuple(fc.nat(400), fc.constantFrom('k', 'k', 'k', 'k', 'k', '\\u006b')), {
+      maxLength: 30,
+      size: 'max',
+    });
+    fc.assert(
+      fc.property(keys, (pairs) => {
+        const object = `{${pairs.map(([number, letter]) => `"${letter}${number}":1`)}}`;
+        const isRepeated = new Set(pairs.map(([number]) => number)).size < pairs.length;
+        expect(scanCode(`[${object},${object}]`)).toBe(isRepeated ? 'repeated' : 'ok');
+      }),
+      SEEDED,
+    );
+  });
+
   test('finds a repeated key however it is escaped, and only within one object', () => {
     expect(scanCode('{"a":1,"\\u0061":2}')).toBe('repeated');
     expect(scanCode('{"a":{"b":1},"a":2}')).toBe('repeated');

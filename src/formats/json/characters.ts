@@ -53,3 +53,33 @@ export function skipSpace(text: Buffer, from: number): number {
   }
   return at;
 }
+
+/** From this length, a string is worth going through four bytes at a time. */
+const LONG_RUN = 256;
+const ONES = 0x01010101;
+const HIGH_BITS = ONES << 7;
+
+/** It stops within four bytes of the first that is not plain. */
+function skipPlainWords(text: Buffer, from: number): number {
+  const words = new DataView(text.buffer, text.byteOffset, text.length);
+  let at = from;
+  for (const last = text.length - 4; at <= last; at += 4) {
+    const word = words.getInt32(at, true);
+    // Subtracting borrows only where a byte is below a space, or has been made 0. Bytes from 0x80 are masked out.
+    const borrows =
+      (word - ONES * Char.space) | ((word ^ (ONES * Char.quote)) - ONES) | ((word ^ (ONES * Char.backslash)) - ONES);
+    if (borrows & ~word & HIGH_BITS) break;
+  }
+  return at;
+}
+
+/** Within a string: the place of the next quote, backslash or control character, or the end of the text. */
+export function skipPlain(text: Buffer, from: number): number {
+  let at = from;
+  for (; at < text.length; at++) {
+    const byte = text[at]!;
+    if (byte === Char.quote || byte === Char.backslash || byte < Char.space) break;
+    if (at - from === LONG_RUN) at = skipPlainWords(text, at + 1) - 1;
+  }
+  return at;
+}

@@ -8,6 +8,7 @@ import { showAsRows } from './rows.js';
 import { JsonTokens } from './tokens.js';
 
 const SPECIAL_FLOATS = ['NaN', 'Infinity', '-Infinity'];
+const TAG_STARTS = [...Buffer.from('ifo\\')];
 const QUOTED_BYTES = 256;
 
 export class JsonReader extends JsonTokens implements Reader {
@@ -130,6 +131,8 @@ export class JsonReader extends JsonTokens implements Reader {
   private readTagged(): AtomKind {
     this.enter();
     if (!this.more()) return 'record';
+    // Most records are structs, which the first letter of their first key gives away.
+    if (!TAG_STARTS.includes(this.text[this.at + 1]!)) return 'record';
     const tag = this.key();
     const first = this.peek();
     let kind: AtomKind = 'record';

@@ -2,12 +2,10 @@
 import { Failure } from '../../model/errors.js';
 import { MAX_JSON_DEPTH } from '../../model/limits.js';
 import { shorten } from '../../model/wording.js';
-import { byteAt, Char, END, isDigit, skipSpace } from './characters.js';
+import { byteAt, Char, END, isDigit, skipPlain, skipSpace } from './characters.js';
 import { causeAt } from './causes.js';
-import { JsonTokens } from './tokens.js';
+import { Keys } from './keys.js';
 
-// No object with more keys than this is ever accepted, so remembering them all would only cost memory.
-const MOST_KEYS = 1000;
 const ESCAPE = /^(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/;
 const LONE_BACKSLASH = 'a backslash, as in a Windows path, is written twice';
 /** JSON has only the first three, but Python writes the others too. */
@@ -17,7 +15,9 @@ export class JsonScanner {
   private at = 0;
   /** The closing bracket of each open array and object. */
   private readonly closers: number[] = [];
-  private readonly keys: Set<string>[] = [];
+  private readonly keys: Keys[] = [];
+  /** Of the last string. */
+  private hasEscapes = false;
 
   /** `onItem` is told where each item of a top-level array starts. */
   constructor(
@@ -43,7 +43,7 @@ export class JsonScanner {
         if (byteAt(text, at) !== closer) {
           closers.push(closer);
           if (closer === Char.closeObject) {
-            this.keys[closers.length] = new Set();
+            (this.keys[closers.length] ??= new Keys(text)).clear();
             at = this.key(at);
           }
           continue;
@@ -74,31 +74,30 @@ export class JsonScanner {
 
   private key(start: number): number {
     if (byteAt(this.text, start) !== Char.quote) throw this.unexpected(start, 'a key in double quotes');
-    const colon = skipSpace(this.text, this.string(start));
-    const seen = this.keys[this.closers.length]!;
-    if (seen.size < MOST_KEYS) {
-      const key = new JsonTokens(this.text, start).string();
-      if (seen.has(key)) {
-        throw new Failure('bad-json', `the key ${JSON.stringify(shorten(key))} is repeated at position ${start}`);
-      }
-      seen.add(key);
+    const end = this.string(start);
+    const keys = this.keys[this.closers.length]!;
+    if (!keys.add(start, end, this.hasEscapes)) {
+      const key = JSON.stringify(shorten(keys.decode(start)));
+      throw new Failure('bad-json', `the key ${key} is repeated at position ${start}`);
     }
+    const colon = skipSpace(this.text, end);
     if (byteAt(this.text, colon) !== Char.colon) throw this.unexpected(colon, 'a colon');
     return colon + 1;
   }
 
   private string(start: number): number {
     const { text } = this;
+    this.hasEscapes = false;
     for (let at = start + 1; ; at++) {
+      at = skipPlain(text, at);
       const byte = byteAt(text, at);
       if (byte === Char.quote) return at + 1;
       if (byte < Char.space) throw this.unexpected(at, byte === END ? 'a closing quote' : 'an escape such as \\n');
-      if (byte === Char.backslash) {
-        const length = byteAt(text, ++at) === Char.u ? 5 : 1;
-        let escape = '';
-        for (let next = at; next < at + length; next++) escape += String.fromCharCode(byteAt(text, next));
-        if (!ESCAPE.test(escape)) throw this.unexpected(at, 'an escape such as \\\\, \\n or \\u00e9', LONE_BACKSLASH);
-      }
+      this.hasEscapes = true;
+      const length = byteAt(text, ++at) === Char.u ? 5 : 1;
+      let escape = '';
+      for (let next = at; next < at + length; next++) escape += String.fromCharCode(byteAt(text, next));
+      if (!ESCAPE.test(escape)) throw this.unexpected(at, 'an escape such as \\\\, \\n or \\u00e9', LONE_BACKSLASH);
     }
   }
 

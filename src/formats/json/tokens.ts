@@ -1,5 +1,5 @@
 // Reads JSON that the scanner has passed, one token at a time, so that values go straight to where they are needed.
-import { byteAt, Char, END, isDigit, skipSpace } from './characters.js';
+import { byteAt, Char, END, isDigit, skipPlain, skipSpace } from './characters.js';
 import { fromDigits } from './decimal.js';
 
 /** Digits are gathered in two groups of nine, which stay small integers to the engine. */
@@ -120,12 +120,8 @@ export class JsonTokens {
   protected skipString(): boolean {
     const { text } = this;
     let escaped = false;
-    let at = this.at + 1;
-    for (; text[at] !== Char.quote; at++) {
-      if (text[at] !== Char.backslash) continue;
-      escaped = true;
-      at++;
-    }
+    let at = skipPlain(text, this.at + 1);
+    for (; text[at] === Char.backslash; at = skipPlain(text, at + 2)) escaped = true;
     this.at = at + 1;
     return escaped;
   }
