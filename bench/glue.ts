@@ -14,6 +14,9 @@ const frexp: Native<[number, Int32Array]> = libm.func('double frexp(double, void
 const strlen: Native<[string]> = libc.func('size_t strlen(const char *)');
 const ddot: Native<[number, Float64Array, Float64Array]> = own.func('double ddot(int, const double *, const double *)');
 const compute: Native<[number]> = own.func('int compute(int)');
+koffi.struct('point', { x: 'double', y: 'double' });
+const rotate: (point: object) => object = own.func('point rotate(point)');
+const hash: Native<[Buffer, number]> = own.func('unsigned hash(const void *, unsigned long)');
 const exponent = new Int32Array(1);
 
 export const routines: Record<string, Glue> = {
@@ -22,6 +25,11 @@ export const routines: Record<string, Glue> = {
   frexp: (row: [number]) => ({ result: frexp(row[0], exponent), out: { exponent: exponent[0] } }),
   strlen: (row: [string]) => ({ result: strlen(row[0]) }),
   ddot: ([x, y]: [number[], number[]]) => ({ result: ddot(x.length, new Float64Array(x), new Float64Array(y)) }),
+  rotate: (row: [object]) => ({ result: rotate(row[0]) }),
+  hash(row: [{ base64: string }]) {
+    const data = Buffer.from(row[0].base64, 'base64');
+    return { result: hash(data, data.length) };
+  },
   compute: (row: [number]) => ({ result: compute(row[0]) }),
 };
 

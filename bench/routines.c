@@ -19,3 +19,14 @@ int compute(int milliseconds) {
     for (volatile int i = 0; i < 5000; i++) {}
   return milliseconds;
 }
+
+typedef struct { double x, y; } point;
+
+point rotate(point p) { return (point){-p.y, p.x}; }
+
+/* FNV-1a, of 32 bits. */
+unsigned hash(const unsigned char *data, unsigned long length) {
+  unsigned state = 2166136261u;
+  while (length--) state = (state ^ *data++) * 16777619u;
+  return state;
+}

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import { hammer, post } from './clients.js';
 import { folder, type Kind, type Memory, type Server, start } from './servers.js';
-import { COMPUTE, declarationsOf, dotOf, type LargeWork, MAPS, type SmallWork, SQRT } from './workloads.js';
+import { COMPUTE, declarationsOf, dotOf, hashOf, type LargeWork, MAPS, type SmallWork, SQRT } from './workloads.js';
 
 /** What is measured, and what it is set against. */
 type Pair<Value = number> = [Value, Value];
@@ -130,6 +130,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     report('memory that /map/sqrt adds at its peak, against inline', 'MB', pairs);
   },
   arrays: () => compare('ddot, two arrays of 100000', 'calls/s', 'inline', throughputOf(dotOf(100_000), 1)),
+  bytes: () => compare('a hash of 5 MB of BYTES', 'calls/s', 'inline', throughputOf(hashOf(5_000_000), 1)),
   compute: () => compare('a routine of 5 ms, 8 connections', 'calls/s', 'inline', rateOf(COMPUTE, 8)),
   async scaling() {
     await scale('rows', 100_000, (rows) =>

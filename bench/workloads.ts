@@ -21,6 +21,11 @@ interface Reply<Out = undefined> {
   out: Out;
 }
 
+interface Point {
+  x: number;
+  y: number;
+}
+
 export const SQRT: SmallWork = { route: '/call/sqrt', body: '[2]', answer: `{"result":${Math.SQRT2}}` };
 export const COMPUTE: SmallWork = { route: '/call/compute', body: '[5]', answer: '{"result":5}' };
 
@@ -72,6 +77,11 @@ export const MAPS = {
     (i): [string] => [`fact number ${i}`],
     ([text], { result }) => result === text.length,
   ),
+  rotate: batches(
+    'rotate',
+    (i): [Point] => [{ x: real(2 * i), y: real(2 * i + 1) }],
+    ([{ x, y }], { result }: { result: Point }) => result.x === -y && result.y === x,
+  ),
 } satisfies Record<string, (count: number) => LargeWork>;
 
 export function dotOf(count: number, element = real): LargeWork {
@@ -79,6 +89,12 @@ export function dotOf(count: number, element = real): LargeWork {
   const [x, y] = [vector(0), vector(count)];
   const product = x.reduce((sum, each, index) => sum + each * y[index]!, 0);
   return jsonWork('/call/ddot', [x, y], ({ result }: Reply) => Math.abs(result / product - 1) < 1e-12);
+}
+
+export function hashOf(bytes: number): LargeWork {
+  const data = Buffer.from(Uint8Array.from({ length: bytes }, (_, index) => real(index)));
+  const hash = data.reduce((state, byte) => Math.imul(state ^ byte, 16777619), 2166136261) >>> 0;
+  return jsonWork('/call/hash', [{ base64: data.toString('base64') }], ({ result }: Reply) => result === hash);
 }
 
 export function declarationsOf(count: number): string {
