@@ -1,9 +1,11 @@
 // A client for routined. It needs only `fetch`, and imports nothing of the server.
-import { type Arguments, encodeArguments, parseExactly, type Value } from './atoms.js';
+import { parseExactly } from './decode.js';
+import { encodeArguments } from './encode.js';
 import { patientFetch } from './patient-fetch.js';
 import { type Reply, type RoutineError, toError, toReply } from './replies.js';
+import type { Arguments, Value } from './values.js';
 
-export type { Argument, Arguments, Atom, Handle, Instance, Value } from './atoms.js';
+export type { Argument, Arguments, Atom, Complex, EncodedBytes, Handle, Instance, Struct, Value } from './values.js';
 export { type ErrorFields, type Reply, RoutineError, type Warning } from './replies.js';
 
 export interface ClientOptions {

@@ -1,5 +1,6 @@
 // Replies and errors as the client gives them.
-import { decode, type Value } from './atoms.js';
+import { decode, decodeMembers } from './decode.js';
+import type { Value } from './values.js';
 
 export interface Warning {
   code: string;
@@ -48,8 +49,7 @@ export class RoutineError extends Error {
 
 export function toReply(json: object): Reply {
   const { result, out = {}, warnings = [], ...rest } = json as Partial<Reply>;
-  const outputs = Object.entries(out).map(([name, value]): [string, Value] => [name, decode(value)]);
-  return { ...rest, result: decode(result), out: Object.fromEntries(outputs), warnings };
+  return { ...rest, result: decode(result), out: decodeMembers(out), warnings };
 }
 
 export function toError(json: unknown, status?: number): RoutineError {

@@ -18,7 +18,7 @@ test('the client imports nothing outside its folder', () => {
 
 test('its types compile in a strict project without @types/node, and reject misuse', () => {
   const main = `
-    import { Client, RoutineError, type Context, type Handle } from 'routined';
+    import { Client, RoutineError, type Complex, type Context, type Handle } from 'routined';
     import type { Value } from 'routined/client';
     const client = new Client('http://localhost', { token: 't', strict: true, retries: 0 });
     const value: Value = (await client.call('f', [1, 2n, 'a', null, new Float64Array(2), [[1]], { float: 2 }])).result;
@@ -26,11 +26,19 @@ test('its types compile in a strict project without @types/node, and reject misu
     const context: Context = await client.openContext();
     const { result: handle } = await context.call<Handle>('f');
     await context.call('f', [handle, value], { signal: AbortSignal.timeout(1) });
+    interface Box { length: number; corner: { x: number; y?: bigint } }
+    const box: Box = (await client.call<Box>('f', [true, { hex: '00' }, { a: { b: [1n, NaN], c: undefined } }])).result;
+    const z: Complex = (await client.call<Complex>('f', { box, boxes: [box], data: new Uint8Array(1) })).result;
+    await client.map('f', [[z], { z }]);
+    if (value instanceof Uint8Array) value.byteLength;
     for (const row of await client.map<number>('f', [[1], { x: 2 }])) {
       row instanceof RoutineError ? row.code.length : row.result.toFixed();
     }
     ${rejected([
-      "client.call('f', [true]);",
+      "client.call('f', [Math.sin]);",
+      "client.call('f', [new Map()]);",
+      "client.call('f', [Promise.resolve(1)]);",
+      "client.call('f', [[undefined]]);",
       "client.call('f', 2);",
       "client.call('f', [undefined]);",
       "client.map('f', [1, 2]);",
