@@ -6,13 +6,16 @@ import { weightOf } from './shapes.js';
 const MOST_ELEMENTS = 4096;
 const LONGEST_JSON = 256 * 1024;
 const LENGTHS = [3, 2, 1];
+/** With more than two sizes, threes would fill the screen. */
+const SHORT_LENGTHS = [2, 3, 1];
 
 /** A matrix tries each height with each width. Beyond that, all open sizes are alike. */
 function shapesFor({ sizes }: Type): number[][] {
-  const choices = sizes.map((size) => (size?.form === 'literal' ? [Number(size.value)] : LENGTHS));
+  const open = sizes.length > 2 ? SHORT_LENGTHS : LENGTHS;
+  const choices = sizes.map((size) => (size?.form === 'literal' ? [Number(size.value)] : open));
   const [rows = [], columns = []] = choices;
   if (choices.length === 2) return rows.flatMap((height) => columns.map((width) => [height, width]));
-  const shapes = LENGTHS.map((_, choice) => choices.map((lengths) => lengths[choice] ?? lengths[0]!));
+  const shapes = open.map((_, choice) => choices.map((lengths) => lengths[choice] ?? lengths[0]!));
   return shapes.slice(0, Math.max(...choices.map(({ length }) => length)));
 }
 

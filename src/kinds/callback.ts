@@ -116,13 +116,14 @@ export const callback: Kind<CallbackType> = {
   codec: callbackCodec,
   schema: () => ({ ...STRING, description: 'The name of a routine.' }),
   examples(type, _, { compiler: { routine: owner, callees } }) {
-    const names: string[] = [];
-    for (const routine of callees.all) {
-      if (names.length === MOST_EXAMPLES) break;
+    const fitting = callees.all.filter((routine) => {
       const isWhole = routine.parameters.length > 0 || type.parameters.length === 0;
-      if (isWhole && !whyNotNamed(type, routine, owner)) names.push(routine.name);
-    }
-    return names;
+      return isWhole && !whyNotNamed(type, routine, owner);
+    });
+    // Only a PURE routine is sure to be harmless. One of the same block was most likely written for the purpose.
+    const merit = ({ pure, block }: Routine): number => 2 * Number(pure) + Number(block === type.defined?.block);
+    const best = fitting.sort((a, b) => merit(b) - merit(a)).slice(0, MOST_EXAMPLES);
+    return best.map(({ name }) => name);
   },
   describe: ({ parameters, result }) => ({
     callback: { parameters: parameters.map(({ shown }) => shown), result: result.digest ? result.shown : null },

@@ -5,6 +5,7 @@ import { valuesIn } from '../model/expression.js';
 import type { Memory } from '../model/memory.js';
 import { closedObject, type Schema } from '../model/schema.js';
 import { cellsOf, type Content, elementOf, type Field, isArgument, type Type, withArticle } from '../model/types.js';
+import { rotated } from './examples.js';
 import { type Check, expressionsAfter, type FieldCodec } from './field.js';
 import { Fields, recordComplaints } from './fields.js';
 import type { Codec, Compiler, Direction, Kind, Output, Schemas } from './kind.js';
@@ -161,6 +162,6 @@ export const struct: Kind<StructType> = {
   types: [],
   codec: (type, compiler) => new StructCodec(type, compiler),
   schema: structSchema,
-  examples: (type, _, examples) => examples.records(type, type.fields.filter(isArgument)),
+  examples: (type, position, examples) => rotated(examples.records(type, type.fields.filter(isArgument)), position),
   describe: ({ fields }, describeField) => ({ fields: fields.filter(isVisible).map(describeField) }),
 };

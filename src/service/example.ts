@@ -12,7 +12,7 @@ import { type Field, isArgument, type Type } from '../model/types.js';
 import { Planner } from '../plan/planner.js';
 
 const MOST_TRIES = 300;
-const MOST_RECORDS = 3;
+const RECORD_SHIFTS = [0, 1, 2];
 /** The JSON of all the tries for one list of fields. */
 const MOST_TRIED_BYTES = 4_000_000;
 
@@ -47,30 +47,33 @@ class Finder implements Examples {
   records(type: Type, fields: Field[]): Example[] {
     const codec = this.compiler.codecOf(type);
     const check = (reader: JsonReader): unknown => codec.read(reader, new Plan([], new Path(), Infinity));
-    return getOrAdd(this.known, type, () => this.search(fields, MOST_RECORDS, check));
+    // Each starts from other candidates for every field, since a routine's condition may read any of them.
+    const search = (shift: number): Example[] => {
+      const found = this.search(fields, shift, check);
+      return found ? [found] : [];
+    };
+    return getOrAdd(this.known, type, () => RECORD_SHIFTS.flatMap(search));
   }
 
-  search(fields: Field[], most: number, check: (reader: JsonReader) => unknown): Example[] {
-    const candidates = fields.map(({ type, mayBeLeftOut }, position) => {
-      const values = this.of(type, position);
-      return values.length === 0 && mayBeLeftOut ? [undefined] : values;
+  search(fields: Field[], shift: number, check: (reader: JsonReader) => unknown): Example | undefined {
+    const lists = fields.map(({ type, mayBeLeftOut, fallback }, position) => {
+      const values = this.of(type, position + shift);
+      // A default is the author's own choice, so leaving it out is tried first.
+      return fallback || (values.length === 0 && mayBeLeftOut) ? [undefined, ...values] : values;
     });
-    // A default is the author's own choice.
-    const lists = candidates.map((values, index) => (fields[index]!.fallback ? [undefined] : values));
-    const farthest = lists.some((list) => list.length === 0)
-      ? -1
-      : lists.reduce((sum, list) => sum + list.length - 1, 0);
-    const found: Example[] = [];
+    if (lists.some((list) => list.length === 0)) return undefined;
+    const farthest = lists.reduce((sum, list) => sum + list.length - 1, 0);
     for (let distance = 0, tries = 0, bytes = 0; distance <= farthest; distance++) {
       for (const values of choices(lists, distance)) {
-        for (const value of values) if ((bytes += JSON.stringify(value ?? 0).length) > MOST_TRIED_BYTES) return found;
+        if (tries++ === MOST_TRIES) return undefined;
+        for (const value of values)
+          if ((bytes += JSON.stringify(value ?? 0).length) > MOST_TRIED_BYTES) return undefined;
         const pairs = fields.map(({ name }, index): [string, unknown] => [name, values[index]]);
         const example = Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
-        if (passes(() => check(new JsonReader(Buffer.from(JSON.stringify(example)))))) found.push(example);
-        if (found.length === most || ++tries === MOST_TRIES) return found;
+        if (passes(() => check(new JsonReader(Buffer.from(JSON.stringify(example)))))) return example;
       }
     }
-    return found;
+    return undefined;
   }
 }
 
@@ -79,7 +82,7 @@ export function exampleFor(routine: Routine, { callees }: RoutineTable): Example
   if (routine.example) return routine.example;
   const compiler = createCompiler(routine, callees);
   const planner = new Planner(routine, compiler);
-  return new Finder(compiler).search(routine.parameters.filter(isArgument), 1, (reader) =>
+  return new Finder(compiler).search(routine.parameters.filter(isArgument), 0, (reader) =>
     planner.plan(reader, true, Infinity),
-  )[0];
+  );
 }
