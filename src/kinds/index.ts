@@ -53,7 +53,9 @@ export function shownDefault({ type, fallback }: Field): unknown {
   if (fallback.form === 'text') return fallback.text;
   if (fallback.form !== 'literal') return (fallback as Linked).target;
   const { value } = fallback;
-  return kindOf(type).show?.(type, value) ?? (typeof value === 'bigint' ? { integer: String(value) } : value);
+  const shown = kindOf(type).show?.(type, value);
+  if (shown !== undefined) return shown;
+  return typeof value === 'bigint' ? { integer: String(value) } : value;
 }
 
 export function createCompiler(routine: Owner, callees: Callees, native?: Native): Compiler {

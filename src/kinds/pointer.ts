@@ -54,6 +54,7 @@ export const pointer: Kind<PointerType> = {
       : fixed.form === 'variable' || (fixed.form === 'literal' && fixed.value === 0)
         ? undefined
         : 'can be fixed only to 0, the null pointer, or to a VARIABLE',
+  show: () => null,
   codec: (type, { native }) => pointerCodec(type, native!),
   schema: ({ pointee }, direction) =>
     direction === 'in' && pointee !== undefined ? component('Handle') : anyOf(component('Handle'), NULL),

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { serve, until } from '../support/server.js';
-import { workspace } from '../support/workspace.js';
+import { fixture, workspace } from '../support/workspace.js';
 
 const MARKUP = 'a*b*c <x> <img src="missing.png"> [link](missing)';
 const folder = workspace({
@@ -18,6 +18,7 @@ const folder = workspace({
 const tokenFile = path.join(folder, 'tokens');
 const bundled = await serve(['routines.d', '--workers', '1']);
 const guarded = await serve([folder, '--workers', '1', '--token-file', tokenFile]);
+const typed = await serve([fixture('surfaces'), '--workers', '1']);
 
 /** Each means something to JavaScript, Immutable.js, JSON Schema or a URL. */
 const NAMES =
@@ -162,6 +163,43 @@ test('components of any name are followed, to fields of any name at any depth', 
   await page.reload();
   const sample = JSON.parse(await page.locator('[data-code="200"] .example').textContent());
   expect(Object.keys(sample.$ref.properties)).toEqual(KEYS);
+});
+
+test('routines with structs, members, bytes, defaults and callbacks run their examples', async () => {
+  const page = await open(typed, '/docs');
+  for (const [name, reply] of [
+    ['midpoint', '{"result":{"x":1.25,"y":2.5}}'],
+    ['way_number', '{"result":-1}'],
+    ['reverse', `{"result":null,"out":{"base64":{"base64":"${btoa('cba')}"}}}`],
+    ['truth', '{"result":false}'],
+    ['twice_complex', '{"result":{"re":2.0,"im":4.0}}'],
+    ['apply', '{"result":6.0}'],
+  ]) {
+    await expand(page, `all.${name}`);
+    await expectReply(page, reply);
+  }
+});
+
+test('fields and members of any name are shown with their defaults, and reach the routine', async () => {
+  const page = await open(typed, '/docs#/all/all.keep_names');
+  const sent = '{"constructor":2,"__proto__":{"x":2,"y":3},"$ref":"constructor"}';
+  const reply =
+    '{"result":null,"out":{"v":{"constructor":2,"__proto__":{"x":2.0,"y":3.0},"$ref":"constructor","default":5,"properties":"$ref"}}}';
+  const names = Object.keys(JSON.parse(reply).out.v);
+  expect((await page.locator('textarea').inputValue()).replaceAll(' ', '')).toBe(`{"v":${sent}}`);
+  expect(Object.keys(JSON.parse(await page.locator('[data-code="200"] .example').textContent()).out.v)).toEqual(names);
+  await expectReply(page, reply);
+
+  const [, link] = /answers GET (\S+)/.exec(await page.locator('.opblock-description').textContent());
+  expect((await typed.request.get(link.replace('…', encodeURIComponent(sent)))).text).toBe(reply);
+
+  const body = page.locator('.opblock-section-request-body');
+  await body.getByRole('tab', { name: 'Schema' }).click();
+  await body.getByRole('button', { name: 'Expand all' }).first().click();
+  const titles = body.locator('.json-schema-2020-12__title');
+  await expect.poll(() => titles.allTextContents(), { timeout: 20_000 }).toEqual(expect.arrayContaining(names));
+  expect(await body.textContent()).toContain('The default is "$ref".');
+  expect(await page.locator('.opblock.is-open').textContent()).not.toContain('\ue000');
 });
 
 test('the page asks for the token until it is right, calls with it, and keeps DOC text as text', async () => {

@@ -35,13 +35,13 @@ export const SHARED_PARTS = {
 const HEADERS = Object.keys(SHARED_PARTS.parameters).map((name) => ({ $ref: `#/components/parameters/${name}` }));
 
 function tuple(given: Field[], schemas: TypeSchemas): Schema {
-  const items = given.length > 0 ? { prefixItems: given.map((each) => schemas.ofField(each, 'in')), items: false } : { const: [] };
+  const items = given.length > 0 ? { prefixItems: given.map((each) => schemas.ofArgument(each)), items: false } : { const: [] };
   return { title: 'By position', type: 'array', ...items, minItems: given.length, maxItems: given.length };
 }
 
 function argumentsSchema(given: Field[], schemas: TypeSchemas): Schema {
   const required = given.filter((parameter) => !parameter.mayBeLeftOut).map(({ name }) => name);
-  const byName = object(Object.fromEntries(given.map((each) => [each.name, schemas.ofField(each, 'in')])), required);
+  const byName = object(Object.fromEntries(given.map((each) => [each.name, schemas.ofArgument(each)])), required);
   const fewest = given.findLastIndex((parameter) => !parameter.mayBeLeftOut) + 1;
   // A tuple for each length, since generators of types ignore minItems.
   const tuples = Array.from({ length: given.length - fewest + 1 }, (_, extra) => tuple(given.slice(0, fewest + extra), schemas));
@@ -49,7 +49,7 @@ function argumentsSchema(given: Field[], schemas: TypeSchemas): Schema {
 }
 
 function replySchema({ result, parameters, setsErrno }: Routine, schemas: TypeSchemas): Schema {
-  const outputs = parameters.filter(isOutput).map((each): [string, Schema] => [each.name, schemas.ofField(each, 'out', each.optional)]);
+  const outputs = parameters.filter(isOutput).map((each): [string, Schema] => [each.name, schemas.ofOutput(each)]);
   const always = {
     result: result ? schemas.ofField(result, 'out') : NULL,
     ...(outputs.length > 0 && { out: object(Object.fromEntries(outputs)) }),
@@ -66,9 +66,13 @@ function exampleOf({ name }: Field, example: Example = {}): unknown {
 function queryParameter(parameter: Field, example: unknown, schemas: TypeSchemas): Schema {
   const type = QUERY_TYPES[parameter.type.form];
   const common = { name: parameter.name, in: 'query', required: !parameter.mayBeLeftOut };
-  if (!type) return { ...common, ...json(schemas.ofField(parameter, 'in'), example) };
+  if (!type) return { ...common, ...json(schemas.ofArgument(parameter), example) };
   const { members } = parameter.type as Partial<EnumerationType>;
-  return { ...common, schema: { type, enum: members?.map(([name]) => name), default: shownDefault(parameter) }, example };
+  const names = members?.map(([name]) => name);
+  // A tagged integer, or a number that is no member, would not fit this schema.
+  const fallback = shownDefault(parameter);
+  const fits = typeof fallback === (type === 'integer' ? 'number' : type);
+  return { ...common, schema: { type, enum: names, default: fits ? fallback : undefined }, example };
 }
 
 export function routinePath(routine: Routine): string {

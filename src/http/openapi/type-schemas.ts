@@ -20,10 +20,25 @@ export class TypeSchemas implements Schemas {
     return getOrAdd(this.references, type, () => this.define(type))[direction];
   }
 
-  ofField(field: Field, direction: Direction, mayBeNull = field.optional || (direction === 'out' && field.indirect)): Schema {
-    const schema = this.of(field.type, direction);
+  /** A default is told in words, since openapi-typescript makes a component's property required if it has one. */
+  ofField(field: Field, direction: Direction): Schema {
     const fallback = direction === 'in' ? shownDefault(field) : undefined;
-    return { ...(mayBeNull ? anyOf(schema, NULL) : schema), ...(fallback !== undefined && { default: fallback }) };
+    const schema = this.orNull(field.type, direction, field.optional || (direction === 'out' && field.indirect));
+    return fallback === undefined ? schema : { ...schema, description: `The default is ${JSON.stringify(fallback)}.` };
+  }
+
+  ofArgument(parameter: Field): Schema {
+    return { ...this.orNull(parameter.type, 'in', parameter.optional), default: shownDefault(parameter) };
+  }
+
+  /** Unlike a result or a field, it is in our own buffer, whose address the routine cannot change. */
+  ofOutput({ type, optional }: Field): Schema {
+    return this.orNull(type, 'out', optional);
+  }
+
+  private orNull(type: Type, direction: Direction, mayBeNull: boolean): Schema {
+    const schema = this.of(type, direction);
+    return mayBeNull ? anyOf(schema, NULL) : schema;
   }
 
   /** A second component is made only where what comes back differs from what is sent. */
