@@ -12,6 +12,7 @@ interface Described {
   direction: string;
   sizes?: unknown[];
   form?: Form;
+  optional?: boolean;
 }
 
 interface Json {

@@ -3,7 +3,6 @@ import { Failure } from '../model/errors.js';
 import { takesList } from '../model/types.js';
 import { shorten } from '../model/wording.js';
 import { JsonReader } from '../formats/json/reader.js';
-import { Char } from '../formats/json/characters.js';
 import { JsonTokens } from '../formats/json/tokens.js';
 import { type Spelled, spellingToJson, takesText } from '../plan/spelling.js';
 import { UsageError } from './flags.js';
@@ -18,21 +17,37 @@ export function withoutFlags(operands: string[]): string[] {
   return [...before, ...literal];
 }
 
+/** Whether JSON with these keys, or with so many items and no keys, is more likely a body than the first argument. */
+function isBody(keys: string[] | undefined, items: number, known: Spelled[]): boolean {
+  const first = known[0]!;
+  if (!keys) return first.form === 'record' ? items <= known.length : !takesList(first);
+  if (first.form !== 'record' && !takesList(first)) return true;
+  const namesArguments = keys.every((key) => known.some(({ name }) => name === key.toLowerCase()));
+  // A field may have the name of an argument, so an object is refused only where no call could succeed with it.
+  return namesArguments && (first.form === 'list' || known.slice(1).some(({ optional }) => !optional));
+}
+
 /** Refuses a lone operand that is the body of a POST. That is no atom, and would be reported as a misspelt one. */
-function refuseBody(json: string, first: Spelled): void {
+function refuseBody(json: string, known: Spelled[]): void {
   const atom = new JsonReader(Buffer.from(json));
-  atom.readAtom();
-  const isObject = atom.kind === 'record';
-  if (isObject ? first.form === 'record' || first.form === 'bytes' : atom.kind !== 'compound' || takesList(first))
-    return;
+  const kind = atom.readAtom();
+  if (kind !== 'record' && kind !== 'compound') return;
+  const keys: string[] | undefined = kind === 'record' ? [] : undefined;
   const operands: string[] = [];
   const reader = new JsonTokens(atom.text);
-  const isNamed = reader.peek() === Char.openObject;
-  for (reader.enter(); reader.more();) operands.push((isNamed ? `${reader.key()}=` : '') + reader.source());
+  reader.peek();
+  for (reader.enter(); reader.more();) {
+    keys?.push(reader.key());
+    operands.push((keys ? `${keys.at(-1)}=` : '') + reader.source());
+  }
+  if (!isBody(keys, operands.length, known)) return;
   // A misspelt atom, such as {"float": "many"}, is left to the planner, which lists the tags.
   if (operands.length === 0 || /^(?:integer|float|instance|opaque)=/.test(operands[0]!)) return;
   const message = `${shorten(json)} is a request's body, but routined call takes each argument as a word of its own`;
-  throw new Failure('type-mismatch', message, { argument: first.name, hint: `write ${shorten(operands.join(' '))}` });
+  throw new Failure('type-mismatch', message, {
+    argument: known[0]!.name,
+    hint: `write ${shorten(operands.join(' '))}`,
+  });
 }
 
 /** By position, then by name. An = within a string argument is text, unless what stands before it is a name. */
@@ -48,7 +63,7 @@ export function operandsToJson(operands: string[], known: Spelled[]): string {
     else if (named.length > 0) throw new UsageError('arguments by position go before those by name');
     else positional.push(spellingToJson(operand, next));
   }
-  if (operands.length === 1 && positional[0] && known[0]) refuseBody(positional[0], known[0]);
+  if (operands.length === 1 && positional[0] && known[0]) refuseBody(positional[0], known);
   if (named.length === 0) return `[${positional.join(',')}]`;
   const all = [...positional.map((json, index) => [known[index]?.name ?? `arg${index + 1}`, json]), ...named];
   return `{${all.map(([name, json]) => `${JSON.stringify(name)}:${json}`).join(',')}}`;

@@ -9,17 +9,20 @@ export interface Spelled {
   /** The name of its type. */
   type: string;
   form: Form;
+  /** It may be left out. */
+  optional?: boolean;
 }
 
 const LOOSE_NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?([eE][+-]?\d+)?$/;
 // A JSON string is matched only so that the numbers within it are passed over.
 const STRING_OR_WORD = /"(?:[^"\\]|\\.)*"?|[^\s,:[\]{}"]+/g;
+// A JSON string, or a + that is not the sign of an exponent.
+const STRING_OR_SPACE = /"(?:[^"\\]|\\.)*"?|(?<![\d.][eE])\+/g;
 
-const WANTED: Partial<Record<Form, string>> = {
+const SCALARS: Partial<Record<Form, string>> = {
   integer: 'a number',
   number: 'a number',
   boolean: 'true or false',
-  bytes: 'JSON such as {"hex": "00ff"}',
 };
 
 /** As in RuleWorks, `25.` is an integer. */
@@ -29,8 +32,22 @@ function toJsonNumber(word: string): string {
   return `${sign === '-' ? '-' : ''}${whole.replace(/^0+/, '') || '0'}${fraction ? `.${fraction}` : ''}${exponent}`;
 }
 
+/** Whether a word stands for itself, and not for a number, plain or tagged. */
+function isName(word: string): boolean {
+  return !LOOSE_NUMBER.test(word) && !word.startsWith('{');
+}
+
+function wantedFor({ type, form }: Spelled): string {
+  if (form === 'list') return `a JSON array of ${type}`;
+  if (form === 'bytes') return 'JSON such as {"hex": "00ff"}';
+  if (form !== 'record') return SCALARS[form] ?? 'JSON';
+  return type.endsWith('-COMPLEX') ? 'a real number, or JSON such as {"re": 1, "im": 2}' : 'a JSON object';
+}
+
 export function spelledArguments(parameters: Field[]): Spelled[] {
-  return parameters.filter(isArgument).map(({ name, type }) => ({ name, type: type.name, form: type.form }));
+  return parameters
+    .filter(isArgument)
+    .map(({ name, type, mayBeLeftOut }) => ({ name, type: type.name, form: type.form, optional: mayBeLeftOut }));
 }
 
 /** Text for an unknown argument stays text: the planner reports the name. */
@@ -39,21 +56,19 @@ export function takesText(argument: Spelled | undefined): boolean {
 }
 
 export function spellingToJson(text: string, argument: Spelled | undefined): string {
-  if (takesText(argument) || (argument!.form === 'word' && !LOOSE_NUMBER.test(text))) return JSON.stringify(text);
+  if (takesText(argument) || (argument!.form === 'word' && isName(text))) return JSON.stringify(text);
   const json = text.replace(STRING_OR_WORD, toJsonNumber);
   try {
     new JsonScanner(Buffer.from(json)).scan();
     return json;
   } catch (error) {
     if (!(error instanceof Failure) || error.code !== 'bad-json') throw error;
-    const { name, type, form } = argument!;
-    const wanted = WANTED[form] ?? (form === 'list' ? `a JSON array of ${type}` : 'JSON');
-    const message = `${name} is ${JSON.stringify(shorten(text))}, but must be ${wanted}`;
-    // Advice on quotes or brackets would mislead someone who has mistyped a number.
-    const hint =
-      form !== 'bytes' && WANTED[form] && /quotes|brackets/.test(error.details.hint ?? '')
-        ? undefined
-        : error.details.hint;
+    const { name, form } = argument!;
+    const message = `${name} is ${JSON.stringify(shorten(text))}, but must be ${wantedFor(argument!)}`;
+    // Advice on quotes or brackets would mislead someone who has mistyped a number, or written no object at all.
+    const wantsObject = form === 'record' || form === 'bytes';
+    const isBare = form in SCALARS || (wantsObject && !/^\s*[[{]/.test(text));
+    const hint = isBare && /quotes|brackets/.test(error.details.hint ?? '') ? undefined : error.details.hint;
     throw new Failure('type-mismatch', message, { argument: name, hint });
   }
 }
@@ -66,10 +81,13 @@ function percentDecode(text: string): string {
   }
 }
 
-/** Forms write a space as +, in text and between the items of an array. In a number it is a sign. */
-function restoreSpaces(value: string, argument: Spelled | undefined): string {
-  if (takesText(argument)) return value.replaceAll('+', ' ');
-  return /^(?:[[{"]|%5B|%7B|%22)/i.test(value) ? value.replace(/(?<![\d.][eE])\+/g, ' ') : value;
+/** Forms write a space as +, in text and within JSON. In a number it is a sign. */
+function decodeValue(value: string, argument: Spelled | undefined): string {
+  const spaced = percentDecode(value.replaceAll('+', ' '));
+  if (takesText(argument)) return spaced;
+  const signed = percentDecode(value);
+  if (!/^[[{"]/.test(signed)) return signed;
+  return signed.replace(STRING_OR_SPACE, (match, at: number) => spaced.slice(at, at + match.length));
 }
 
 /** The JSON object that a query string stands for. */
@@ -88,7 +106,7 @@ export function queryToJson(query: string, parameters: Field[]): string {
   const members = (unknown ? [unknown] : pairs).map(({ name, value, argument }) => {
     if (seen.has(name)) throw new Failure('bad-request', `the query gives ${name} twice`, { argument: name });
     seen.add(name);
-    return `${JSON.stringify(name)}:${spellingToJson(percentDecode(restoreSpaces(value, argument)), argument)}`;
+    return `${JSON.stringify(name)}:${spellingToJson(decodeValue(value, argument), argument)}`;
   });
   return `{${members.join(',')}}`;
 }
