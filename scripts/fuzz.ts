@@ -103,12 +103,12 @@ function json(): Promise<Target> {
   function make(name: Name): Buffer {
     const envelope = (params: string): string => `{"jsonrpc":"2.0","method":"${name}","params":${params},"id":1}`;
     const rows = ARGUMENTS[name];
-    const doors: [route: string, seeds: string[]][] = [
+    const routes: [route: string, seeds: string[]][] = [
       [`/call/${name}`, rows],
       [`/map/${name}`, [`[${rows.join()}]`]],
       ['/rpc', [...rows.map(envelope), `[${rows.map(envelope).join()}]`]],
     ];
-    const [chosen, seeds] = pick(doors);
+    const [chosen, seeds] = pick(routes);
     route = chosen;
     return mutate(seeds);
   }

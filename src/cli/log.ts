@@ -1,10 +1,10 @@
 // The log: JSON lines, or readable text on a terminal. It chooses which events to show.
 import { type Logger, pino } from 'pino';
 import { type Diagnostic, render } from '../declarations/diagnostics.js';
-import type { Event, Lane } from '../model/events.js';
+import type { Event, PoolKind } from '../model/events.js';
 import { printable } from './printable.js';
 
-const CONSEQUENCES: Record<Lane, string> = {
+const CONSEQUENCES: Record<PoolKind, string> = {
   pool: 'a worker was lost, and is replaced',
   'default context': 'the default context lost its state, and starts afresh',
   'named context': 'a context lost its state, and has ended',
@@ -30,9 +30,9 @@ export function logEvent(log: Logger, event: Event): void {
   } else if (event.type === 'output-dropped') {
     log.warn({ bytes: event.bytes }, 'routines printed more than the log takes, and the rest was dropped');
   } else if (event.type === 'worker-lost') {
-    const { lane, cause, reason, workerPid } = event;
-    if (cause === 'start-failed') log.error({ lane, cause, reason }, 'a worker could not start');
-    else log.warn({ lane, cause, reason, workerPid }, CONSEQUENCES[lane]);
+    const { poolKind, cause, reason, workerPid } = event;
+    if (cause === 'start-failed') log.error({ lane: poolKind, cause, reason }, 'a worker could not start');
+    else log.warn({ lane: poolKind, cause, reason, workerPid }, CONSEQUENCES[poolKind]);
   }
 }
 

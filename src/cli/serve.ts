@@ -4,7 +4,7 @@ import type { Inputs } from '../declarations/load.js';
 import { Bodies } from '../http/bodies.js';
 import { Guards, isLoopback } from '../http/guards.js';
 import { Listener } from '../http/listener.js';
-import { Outflow } from '../http/outflow.js';
+import { ReplySender } from '../http/reply-sender.js';
 import { count } from '../model/wording.js';
 import { Metrics } from '../service/metrics.js';
 import { createHost, load, Service } from '../service/service.js';
@@ -56,8 +56,8 @@ export async function serve(paths: string[], settings: Settings): Promise<void> 
   const service = await Service.start(host, table);
   metrics.watch(() => service.current);
   try {
-    const [bodies, outflow] = [new Bodies(settings.maxBody), new Outflow(settings.clientTimeout)];
-    const app = await buildApp({ ...settings, service, metrics, guards, bodies, outflow }, log);
+    const [bodies, sender] = [new Bodies(settings.maxBody), new ReplySender(settings.clientTimeout)];
+    const app = await buildApp({ ...settings, service, metrics, guards, bodies, sender }, log);
     const listener = new Listener(app.server, settings.clientTimeout);
     const url = await listener.listen(settings.host, settings.port);
     const { workers, workerMemory } = limits;

@@ -14,7 +14,7 @@ import { timerDelay } from '../model/limits.js';
 import type { RoutineTable } from '../model/table.js';
 import { listOf } from '../model/wording.js';
 import { answerClientError } from './client-errors.js';
-import { closedDoor, type Door } from './door.js';
+import { stubDependencies, type Dependencies } from './dependencies.js';
 import { openApiDocument, registerSwagger } from './openapi/document.js';
 import { sendError } from './replies.js';
 import { batchRoutes } from './routes/batches.js';
@@ -42,8 +42,8 @@ function noRoute(app: FastifyInstance, request: FastifyRequest, reply: FastifyRe
   throw new Failure('method-not-allowed', `this route takes ${listOf(allowed, 'or')}, not ${request.method}`);
 }
 
-export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<FastifyInstance> {
-  const requestTimeout = Math.ceil(timerDelay(door.clientTimeout));
+export async function buildApp(deps: Dependencies, log?: FastifyBaseLogger): Promise<FastifyInstance> {
+  const requestTimeout = Math.ceil(timerDelay(deps.clientTimeout));
   const app = Fastify({
     // Fastify itself gets no logger, since its lines hold the raw URL, and so a GET's arguments.
     logController: new LogController({ disableRequestLogging: true }),
@@ -69,18 +69,18 @@ export async function buildApp(door: Door, log?: FastifyBaseLogger): Promise<Fas
   app.addHook('onRequest', (request, reply, done) => {
     reply.header('x-request-id', request.id);
     // The matched route decides, so no spelling of a path can pass for a public one.
-    done(door.guards.check(request.raw, () => request.routeOptions.config.isPublic === true));
+    done(deps.guards.check(request.raw, () => request.routeOptions.config.isPublic === true));
   });
   await registerSwagger(app);
-  callRoutes(app, door);
-  batchRoutes(app, door);
-  contextRoutes(app, door);
-  await informationRoutes(app, door);
+  callRoutes(app, deps);
+  batchRoutes(app, deps);
+  contextRoutes(app, deps);
+  await informationRoutes(app, deps);
   await app.ready();
   return app;
 }
 
 /** The OpenAPI document, with no server. */
 export async function describeApi(table: RoutineTable): Promise<object> {
-  return openApiDocument(await buildApp(closedDoor()), table, false);
+  return openApiDocument(await buildApp(stubDependencies()), table, false);
 }

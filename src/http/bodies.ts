@@ -5,7 +5,7 @@ import { Failure } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
 import { toUtf8 } from '../formats/json/body.js';
 import { onceAnswered } from './replies.js';
-import { takeTurn } from './turns.js';
+import { enqueueRequest } from './pipelining.js';
 
 const JSON_LIKE =
   /^\s*(?:application\/(?:[\w.-]+\+)?json(?:-rpc)?|text\/(?:plain|json)|application\/x-www-form-urlencoded)?\s*(?:;|$)/i;
@@ -41,8 +41,8 @@ export class Bodies {
   }
 
   /**
-   * Hands on the body as UTF-8 in the request's turn, and any error, that of `onBody` too, to `onError`.
-   * The rest of a body that is refused is read and dropped, so that the client hears why.
+   * Hands on the body as UTF-8 in the order of its connection's requests, and any error, that of `onBody` too, to
+   * `onError`. The rest of a body that is refused is read and dropped, so that the client hears why.
    */
   receive(reply: FastifyReply, onBody: (body: Buffer) => void, onError: (error: unknown) => void): void {
     const { raw } = reply.request;
@@ -50,7 +50,7 @@ export class Bodies {
     const promised = Number(headers['content-length'] ?? this.limit);
     const refusal = unsupportedType(headers) ?? (promised > this.limit ? this.tooLarge() : undefined);
     if (refusal) return onError(refusal);
-    const turn = takeTurn(raw);
+    const runInOrder = enqueueRequest(raw);
     let body: Buffer = EMPTY;
     let length = 0;
     let charged = 0;
@@ -72,7 +72,7 @@ export class Bodies {
       }
       length = total;
     };
-    const onEnd = (): void => turn(handOn);
+    const onEnd = (): void => runInOrder(handOn);
     function handOn(): void {
       try {
         onBody(toUtf8(length === body.length ? body : body.subarray(0, length), headers['content-type']));
@@ -83,13 +83,13 @@ export class Bodies {
     function refuse(failure: Failure): void {
       raw.off('data', onData).off('end', onEnd);
       body = EMPTY;
-      turn(() => onError(failure));
+      runInOrder(() => onError(failure));
     }
     // If the client goes before the end, neither is called, and there is no one to answer.
     raw.on('data', onData).on('end', onEnd);
   }
 
-  /** `use` starts within the request's turn, which would be over before an awaited body came. */
+  /** `use` starts in that order too. If the body were awaited, a later request could overtake it. */
   read<T>(reply: FastifyReply, use: (body: Buffer) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => this.receive(reply, (body) => resolve(use(body)), reject));
   }

@@ -2,7 +2,7 @@
 import type { ErrorCode } from './errors.js';
 import type { Routine } from './routine.js';
 
-export type Lane = 'pool' | 'default context' | 'named context';
+export type PoolKind = 'pool' | 'default context' | 'named context';
 
 export const RESTART_CAUSES = ['crash', 'timeout', 'memory', 'start-failed'] as const;
 
@@ -11,7 +11,7 @@ export type RestartCause = (typeof RESTART_CAUSES)[number];
 export type Event =
   /** No `code` means success. The rows of a batch are counted, but not timed. */
   | { type: 'calls'; routine: Routine; code: ErrorCode | undefined; count: number; seconds?: number }
-  | { type: 'worker-lost'; lane: Lane; cause: RestartCause; reason: string; workerPid?: number }
+  | { type: 'worker-lost'; poolKind: PoolKind; cause: RestartCause; reason: string; workerPid?: number }
   | { type: 'output'; workerPid?: number; stream: 'stdout' | 'stderr'; line: string }
   | { type: 'output-dropped'; bytes: number }
   | { type: 'reloaded'; succeeded: boolean };

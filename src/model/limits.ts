@@ -14,7 +14,7 @@ export const MAX_BYTES_BY_VALUE = 4096;
 export const DEFAULT_CAPACITY = 256;
 export const CONTEXT_ID_PATTERN = /^[A-Za-z0-9_-]{8,128}$/;
 /** The rows of a batch that may crash or time out before the rest are given up. */
-export const MAX_BATCH_CASUALTIES = 3;
+export const MAX_BATCH_CRASHES = 3;
 
 /** Each is named after its flag. Times are in seconds and sizes in MB. */
 export interface Limits {

@@ -27,11 +27,11 @@ export interface Host {
   output: OutputRelay;
 }
 
-export interface Death {
+export interface Exit {
   signal?: string;
   exitCode?: number;
   /** Completes "the worker ...". */
-  manner: string;
+  description: string;
 }
 
 export type Response<T> = { value: T } | { problem: LinkProblem };
@@ -43,7 +43,7 @@ const STREAMS = ['stdout', 'stderr'] as const;
 const SHORTEST_LOAD_SECONDS = 5;
 /** For the libraries' destructors. */
 const EXIT_GRACE_MS = 3000;
-const LAST_WORDS_MS = 1000;
+const OUTPUT_DRAIN_MS = 1000;
 const LIMIT_HINTS = [
   ['ENOMEM', 'each reserves gigabytes of address space that it never uses, so lift ulimit -v'],
   ['EMFILE', 'raise ulimit -n'],
@@ -62,7 +62,7 @@ function startFailure({ message }: Error): SetupError {
 
 export class Child {
   readonly memory: SharedMemory;
-  readonly ended: Promise<Death>;
+  readonly ended: Promise<Exit>;
   /** Hears whatever the worker writes. */
   onData: (chunk: Buffer) => void = () => undefined;
   private readonly process: ChildProcess;
@@ -96,14 +96,14 @@ export class Child {
     }
     this.ended = new Promise((resolve) => {
       this.process.on('error', (error: NodeJS.ErrnoException) =>
-        resolve({ manner: `could not start (${error.code})` }),
+        resolve({ description: `could not start (${error.code})` }),
       );
       this.process.on('exit', (exitCode, signal) => {
         this.killGroup();
         resolve(
           signal
-            ? { signal, manner: `was ended by ${signal}` }
-            : { exitCode: exitCode!, manner: `exited with code ${exitCode}` },
+            ? { signal, description: `was ended by ${signal}` }
+            : { exitCode: exitCode!, description: `exited with code ${exitCode}` },
         );
       });
     });
@@ -138,7 +138,9 @@ export class Child {
     clearTimeout(timer);
     if ('value' in outcome) return outcome as { value: Commands[Name]['reply'] };
     if ('refusal' in outcome) return { problem: { reason: outcome.refusal, fatal: false } };
-    const reason = hung ? `it was still running after ${seconds} s (see --timeout)` : `its worker ${outcome.manner}`;
+    const reason = hung
+      ? `it was still running after ${seconds} s (see --timeout)`
+      : `its worker ${outcome.description}`;
     return { problem: { reason, fatal: true } };
   }
 
@@ -151,7 +153,7 @@ export class Child {
   }
 
   /** Lets the worker run its libraries' destructors and leave. */
-  stop(): Promise<Death> {
+  stop(): Promise<Exit> {
     this.inbox?.end();
     this.endSoon();
     return this.ended;
@@ -163,8 +165,8 @@ export class Child {
     this.memory.close();
     this.inbox?.destroy();
     this.outbox?.destroy();
-    // Its last words may still be on their way, but a process that it started could hold these open for ever.
-    setTimeout(() => this.outputs.forEach(({ source }) => source.destroy()), LAST_WORDS_MS).unref();
+    // Its last output may still be on its way, but a process that it started could hold these open for ever.
+    setTimeout(() => this.outputs.forEach(({ source }) => source.destroy()), OUTPUT_DRAIN_MS).unref();
   }
 
   private receive(onReply: (reply: CommandReply) => void): void {

@@ -1,28 +1,28 @@
-// What a worker's death costs: at most one row.
+// What the loss of a worker costs: at most one row.
 import { Failure } from '../model/errors.js';
 import type { RestartCause } from '../model/events.js';
 import { DEEP_HINT, type Library } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import { EXIT_OUT_OF_MEMORY } from '../protocol/messages.js';
-import type { Death } from './child.js';
-import type { Span } from './job.js';
+import type { Exit } from './child.js';
+import type { RowRange } from './task.js';
 
-const MOST_STRIKES = 2;
+const MOST_RETRIES = 2;
 
 export interface Loss {
   cause: RestartCause;
   reason: string;
   workerPid?: number;
   /** The rows that may run elsewhere. */
-  unstarted: Span[];
+  unstarted: RowRange[];
 }
 
-export interface Remains {
-  death: Death;
+export interface FinalState {
+  exit: Exit;
   /** The server ended it for passing its time limit. */
   overdue: boolean;
   /** Its rows that have no result, in order, and whether the first of them reached its routine. */
-  unfinished: Span[];
+  unfinished: RowRange[];
   ran: boolean;
   libraries: Library[];
 }
@@ -36,30 +36,30 @@ function crashHint({ parameters, link, slack }: Routine, signal: string, librari
   return causes.join('; ');
 }
 
-function failureOf(routine: Routine, { death, overdue, ran, libraries }: Remains, usualTimeout: number): Failure {
+function failureOf(routine: Routine, { exit, overdue, ran, libraries }: FinalState, usualTimeout: number): Failure {
   const { bareName, timeout } = routine;
   if (overdue) {
     const limit = timeout === undefined ? `${usualTimeout} s (--timeout)` : `${timeout} s (its TIMEOUT)`;
     return new Failure('timed-out', `${bareName} was still running after ${limit}`, { ran });
   }
-  const { signal, exitCode, manner } = death;
+  const { signal, exitCode, description } = exit;
   const hint = signal && crashHint(routine, signal, libraries);
-  return new Failure('routine-crashed', `${bareName} ${manner}`, { signal, exitCode, hint, ran });
+  return new Failure('routine-crashed', `${bareName} ${description}`, { signal, exitCode, hint, ran });
 }
 
 /** Fails the row that is to blame, if one is. */
-export function settleLoss(remains: Remains, usualTimeout: number): Loss {
-  const { death, overdue, unfinished, ran } = remains;
-  if (death.exitCode === EXIT_OUT_OF_MEMORY && !ran) {
+export function settleLoss(state: FinalState, usualTimeout: number): Loss {
+  const { exit, overdue, unfinished, ran } = state;
+  if (exit.exitCode === EXIT_OUT_OF_MEMORY && !ran) {
     return { cause: 'memory', reason: 'routines have leaked too much of --worker-memory', unstarted: unfinished };
   }
   const [first] = unfinished;
   // A row that never reached its routine may run elsewhere, unless it keeps taking workers down.
-  if (first && (ran || ++first.strikes > MOST_STRIKES)) {
-    first.job.fail(first.from, first.from + 1, failureOf(first.job.routineAt(first.from), remains, usualTimeout));
+  if (first && (ran || ++first.failedAttempts > MOST_RETRIES)) {
+    first.task.fail(first.from, first.from + 1, failureOf(first.task.routineAt(first.from), state, usualTimeout));
     first.from++;
-    first.strikes = 0;
+    first.failedAttempts = 0;
   }
   const unstarted = unfinished.filter(({ from, to }) => from < to);
-  return { cause: overdue ? 'timeout' : 'crash', reason: `it ${death.manner}`, unstarted };
+  return { cause: overdue ? 'timeout' : 'crash', reason: `it ${exit.description}`, unstarted };
 }

@@ -1,21 +1,21 @@
 // A queue and the workers that serve it. A context is a pool of one, which keeps order.
 import { type Failure, SetupError } from '../model/errors.js';
-import type { Lane } from '../model/events.js';
+import type { PoolKind } from '../model/events.js';
 import type { Program } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import type { Host } from './child.js';
-import type { Job, Span } from './job.js';
+import type { Task, RowRange } from './task.js';
 import type { Loss } from './loss.js';
-import { type Judge, Queue } from './queue.js';
-import { type Owner, Seat } from './seat.js';
+import { type CancelCheck, Queue } from './queue.js';
+import { type SupervisorListener, Supervisor } from './supervisor.js';
 import type { Worker } from './worker.js';
 
 const SWEEP_MS = 50;
 
-export class Pool implements Owner {
+export class Pool implements SupervisorListener {
   /** Settles when every worker is up, or one of the first fails to start. */
   readonly ready: Promise<void>;
-  private readonly seats: Seat[];
+  private readonly supervisors: Supervisor[];
   private readonly queue: Queue;
   private settleReady?: (problem?: Error) => void;
   private dispatchIsDue = false;
@@ -27,10 +27,10 @@ export class Pool implements Owner {
   constructor(
     private readonly host: Host,
     program: Program,
-    private readonly lane: Lane,
+    private readonly kind: PoolKind,
     private readonly onStateLost?: () => Failure,
   ) {
-    this.queue = new Queue(lane !== 'pool');
+    this.queue = new Queue(kind !== 'pool');
     this.ready = new Promise((resolve, reject) => {
       this.settleReady = (problem): void => {
         this.settleReady = undefined;
@@ -38,14 +38,14 @@ export class Pool implements Owner {
         else resolve();
       };
     });
-    this.ready.catch(() => undefined); // Not every owner waits for it.
-    const length = lane === 'pool' ? host.limits.workers : 1;
-    this.seats = Array.from({ length }, () => new Seat(host, program, lane === 'pool', this));
+    this.ready.catch(() => undefined); // Not every caller waits for it.
+    const length = kind === 'pool' ? host.limits.workers : 1;
+    this.supervisors = Array.from({ length }, () => new Supervisor(host, program, kind === 'pool', this));
   }
 
   /** Requests that have no worker yet. It is negative while there are workers to spare. */
   get backlog(): number {
-    return this.seats.reduce((sum, { worker }) => sum + (worker?.spans.length ?? 0) - 1, this.queue.length);
+    return this.supervisors.reduce((sum, { worker }) => sum + (worker?.ranges.length ?? 0) - 1, this.queue.length);
   }
 
   get busyWorkers(): number {
@@ -57,16 +57,16 @@ export class Pool implements Owner {
   }
 
   get isIdle(): boolean {
-    return this.queue.length === 0 && this.seats.every(({ worker }) => !worker?.spans.length);
+    return this.queue.length === 0 && this.supervisors.every(({ worker }) => !worker?.ranges.length);
   }
 
   /** It has a worker, or is replacing one with no sign that it cannot. */
   get canServe(): boolean {
-    return this.liveWorkers > 0 || this.seats.some(({ setbacks }) => setbacks === 0);
+    return this.liveWorkers > 0 || this.supervisors.some(({ consecutiveFailures }) => consecutiveFailures === 0);
   }
 
-  submit(job: Job): void {
-    this.queue.add({ job, from: 0, to: job.rowCount, strikes: 0 });
+  submit(task: Task): void {
+    this.queue.add({ task, from: 0, to: task.rowCount, failedAttempts: 0 });
     this.wake();
   }
 
@@ -77,28 +77,28 @@ export class Pool implements Owner {
     setImmediate(() => this.dispatch());
   }
 
-  /** Finishes the jobs that it has, and ends its workers. */
+  /** Finishes the tasks that it has, and ends its workers. */
   close(): Promise<void> {
     return (this.closing ??= this.drainAndStop());
   }
 
   onFree(): void {
     if (this.queue.length > 0 || this.closing) this.wake();
-    if (this.settleReady && this.liveWorkers === this.seats.length) this.settleReady();
+    if (this.settleReady && this.liveWorkers === this.supervisors.length) this.settleReady();
   }
 
-  onPace(routine: Routine, nanoseconds: number): void {
-    this.queue.notePace(routine, nanoseconds);
+  onDuration(routine: Routine, nanoseconds: number): void {
+    this.queue.recordDuration(routine, nanoseconds);
   }
 
-  onTakeBack(spans: Span[]): void {
-    if (spans.length === 0) return;
-    this.queue.putBack(spans);
+  onReclaim(ranges: RowRange[]): void {
+    if (ranges.length === 0) return;
+    this.queue.putBack(ranges);
     this.wake();
   }
 
   onLoss({ cause, reason, workerPid, unstarted }: Loss): boolean {
-    this.host.observe({ type: 'worker-lost', lane: this.lane, cause, reason, workerPid });
+    this.host.observe({ type: 'worker-lost', poolKind: this.kind, cause, reason, workerPid });
     this.settleReady?.(new SetupError(`a worker could not start: ${reason}`));
     this.queue.putBack(unstarted);
     this.wake();
@@ -112,36 +112,36 @@ export class Pool implements Owner {
   private async drainAndStop(): Promise<void> {
     if (!this.isIdle) await new Promise<void>((resolve) => (this.onDrained = resolve));
     this.settleReady?.(new SetupError('it was ended while it started'));
-    await Promise.all(this.seats.map((seat) => seat.close()));
+    await Promise.all(this.supervisors.map((supervisor) => supervisor.close()));
   }
 
   private count(state: Worker['state']): number {
-    return this.seats.reduce((sum, { worker }) => (worker?.state === state ? sum + 1 : sum), 0);
+    return this.supervisors.reduce((sum, { worker }) => (worker?.state === state ? sum + 1 : sum), 0);
   }
 
   private dispatch(): void {
     this.dispatchIsDue = false;
-    const judge = this.judge();
+    const check = this.cancelCheck();
     let free = this.count('free');
-    for (const { worker } of this.seats) {
+    for (const { worker } of this.supervisors) {
       if (worker?.state !== 'free' || this.queue.length === 0) continue;
-      const spans = this.queue.take(free--, judge);
-      if (spans.length > 0) worker.assign(spans);
+      const ranges = this.queue.take(free--, check);
+      if (ranges.length > 0) worker.run(ranges);
     }
     if (this.queue.length > 0) this.sweeper ??= setTimeout(() => this.sweep(), SWEEP_MS);
     if (this.onDrained && this.isIdle) this.onDrained();
   }
 
-  /** Answers the jobs that have waited too long, even while no worker comes free. */
+  /** Answers the tasks that have waited too long, even while no worker comes free. */
   private sweep(): void {
     this.sweeper = undefined;
-    this.queue.purge(this.judge());
+    this.queue.purge(this.cancelCheck());
     this.dispatch();
   }
 
-  private judge(): Judge {
+  private cancelCheck(): CancelCheck {
     const now = performance.now();
-    const excusedMs = this.seats.reduce((most, seat) => Math.max(most, seat.excusedMs(now)), 0);
-    return ({ job }) => job.refusal(now, excusedMs);
+    const startGraceMs = this.supervisors.reduce((most, supervisor) => Math.max(most, supervisor.startGraceMs(now)), 0);
+    return ({ task }) => task.cancelReason(now, startGraceMs);
   }
 }

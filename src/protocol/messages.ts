@@ -1,7 +1,7 @@
 // Every message between the server and a worker.
 //
-// A worker first answers commands, one reply each. After `serve` it reads only assignments, leaves its
-// results in shared memory, and writes a single byte, the bell, when it has finished one.
+// A worker first answers commands, one reply each. After `serve` it reads only run messages, leaves its
+// results in shared memory, and notifies the server with a single byte when it has finished one.
 import v8 from 'node:v8';
 import type { Library, NativeSymbol, Program } from '../model/linker.js';
 import type { Link } from '../model/routine.js';
@@ -45,11 +45,11 @@ export function decodeMessage(frame: Buffer): unknown {
 }
 
 /**
- * An assignment is a run of rows, each one call. After the length come these 32-bit words, then the
+ * A run message holds rows, each one call. After the length come these 32-bit words, then the
  * words of each row, then the JSON text that the rows point into.
  */
 export const enum Header {
-  firstTicket = 1,
+  firstSequence = 1,
   rowCount = 2,
   words = 3,
 }

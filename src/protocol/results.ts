@@ -52,7 +52,7 @@ export class Results {
     return this.text.subarray(this.start(from), this.start(to));
   }
 
-  /** A copy of these rows that outlasts the worker's next assignment. Its rows count from 0. */
+  /** A copy of these rows that outlasts the worker's next run message. Its rows count from 0. */
   copy(from: number, to: number): Results {
     const records = this.records.slice(from * Field.words, to * Field.words);
     return new Results(records, Buffer.from(this.bytes(from, to)), this.base + this.start(from));

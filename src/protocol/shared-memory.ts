@@ -1,7 +1,7 @@
 // The memory that a worker shares with the server: its progress and its results, which so outlive a crash.
 //
-// Rows have tickets, which count up and wrap at 32 bits. The worker claims a row by moving `cursor` past its
-// ticket, and the server takes rows back by moving `cursor` past all of them. Both moves are atomic, so a
+// Rows have sequence numbers, which count up and wrap at 32 bits. The worker claims a row by moving `cursor` past
+// its number, and the server reclaims rows by moving `cursor` past all of them. Both moves are atomic, so a
 // row belongs to one side, and never runs twice.
 import fs from 'node:fs';
 import { Failure, SetupError } from '../model/errors.js';
@@ -35,7 +35,7 @@ const enum Word {
   cursor = 0,
   finished = 1,
   stage = 2,
-  pace = 3,
+  rowNanoseconds = 3,
   count = 16,
 }
 
@@ -58,7 +58,7 @@ export function createSharedFile(): number {
 }
 
 export class SharedMemory {
-  /** The room for the replies of one assignment. */
+  /** The room for the replies of one run message. */
   readonly textBytes: number;
   private readonly address: number;
   private words: Int32Array;
@@ -77,7 +77,7 @@ export class SharedMemory {
     this.records = new Int32Array(head, 4 * Word.count);
   }
 
-  /** The ticket of the first row that is not claimed. */
+  /** The sequence number of the first row that is not claimed. */
   get cursor(): number {
     return Atomics.load(this.words, Word.cursor);
   }
@@ -90,42 +90,42 @@ export class SharedMemory {
     this.words[Word.stage] = stage;
   }
 
-  /** The nanoseconds that a row of the last assignment took, on average. */
-  get pace(): number {
-    return this.words[Word.pace]!;
+  /** The nanoseconds that a row of the last run message took, on average. */
+  get rowNanoseconds(): number {
+    return this.words[Word.rowNanoseconds]!;
   }
 
-  set pace(nanoseconds: number) {
-    this.words[Word.pace] = Math.min(nanoseconds, 2 ** 31 - 1);
+  set rowNanoseconds(nanoseconds: number) {
+    this.words[Word.rowNanoseconds] = Math.min(nanoseconds, 2 ** 31 - 1);
   }
 
-  /** False if the server has taken the row back. */
-  claim(ticket: number): boolean {
-    return Atomics.compareExchange(this.words, Word.cursor, ticket, (ticket + 1) | 0) === ticket;
+  /** False if the server has reclaimed the row. */
+  claim(sequence: number): boolean {
+    return Atomics.compareExchange(this.words, Word.cursor, sequence, (sequence + 1) | 0) === sequence;
   }
 
-  /** Takes back all the rows before `endTicket` that are not claimed, and gives the ticket of the first. */
-  revoke(endTicket: number): number {
-    return Atomics.exchange(this.words, Word.cursor, endTicket);
+  /** Reclaims all the rows before `endSequence` that are not claimed, and gives the sequence number of the first. */
+  reclaim(endSequence: number): number {
+    return Atomics.exchange(this.words, Word.cursor, endSequence);
   }
 
   /** Publishes the reply that has been printed for a row. */
-  finish(ticket: number, row: number, end: number, outcome: number, elements: number): void {
+  finish(sequence: number, row: number, end: number, outcome: number, elements: number): void {
     const { records } = this;
     records[row * Field.words + Field.end] = end;
     records[row * Field.words + Field.outcome] = outcome;
     records[row * Field.words + Field.elements] = elements;
-    Atomics.store(this.words, Word.finished, (ticket + 1) | 0);
+    Atomics.store(this.words, Word.finished, (sequence + 1) | 0);
     // Only now: a row that seems to be unfinished and still preparing is run again.
     this.stage = Stage.preparing;
   }
 
-  /** How many rows are finished of the assignment that starts at this ticket. */
-  finishedSince(firstTicket: number): number {
-    return Math.max(0, (Atomics.load(this.words, Word.finished) - firstTicket) | 0);
+  /** How many rows are finished of the run message that starts at this sequence number. */
+  finishedSince(firstSequence: number): number {
+    return Math.max(0, (Atomics.load(this.words, Word.finished) - firstSequence) | 0);
   }
 
-  /** The first so many rows of the assignment. */
+  /** The first so many rows of the run message. */
   results(rows: number): Results {
     const end = this.records[(rows - 1) * Field.words + Field.end]!;
     return new Results(this.records, this.text(Math.min(end, this.textBytes)));

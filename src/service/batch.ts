@@ -1,18 +1,18 @@
 // The rows of a map or an RPC batch on their way through a pool, and their replies on the way back, in order.
 import { type Answer, type ErrorCode, Failure } from '../model/errors.js';
-import { MAX_BATCH_CASUALTIES, MEGABYTE } from '../model/limits.js';
+import { MAX_BATCH_CRASHES, MEGABYTE } from '../model/limits.js';
 import type { Routine } from '../model/routine.js';
-import type { Job } from '../pool/job.js';
+import type { Task } from '../pool/task.js';
 import type { Pool } from '../pool/pool.js';
 import type { Results } from '../protocol/results.js';
 import { pastElementLimit } from '../kinds/plan.js';
 import { CLIENT_GONE } from './call.js';
-import type { Caller, Generation, Holds } from './generation.js';
+import type { Caller, Executor, PendingRequests } from './executor.js';
 
 /** Past this, rows wait until the client has read the replies before them. */
 const MOST_UNREAD_BYTES = 16 * MEGABYTE;
 
-export type Rows = Pick<Job, 'text' | 'rowCount' | 'routineAt' | 'startOf' | 'endOf'>;
+export type Rows = Pick<Task, 'text' | 'rowCount' | 'routineAt' | 'startOf' | 'endOf'>;
 
 /** The replies of some rows in a run: each its own, or one error for them all. */
 export type Piece = { count: number; results: Results } | { count: number; answer: Answer };
@@ -28,39 +28,39 @@ export interface BatchReply {
 export class Batch {
   readonly failures = new Map<ErrorCode, number>();
   allowance: number;
-  private casualties = 0;
+  private crashesAndTimeouts = 0;
   private readonly deadline: number;
 
   constructor(
-    readonly generation: Generation,
+    readonly executor: Executor,
     readonly caller: Caller,
   ) {
-    const { maxElements, batchTimeout } = generation.host.limits;
+    const { maxElements, batchTimeout } = executor.host.limits;
     this.allowance = maxElements;
     this.deadline = performance.now() + batchTimeout * 1000;
   }
 
-  refusal(now: number): Failure | undefined {
+  cancelReason(now: number): Failure | undefined {
     if (this.caller.isGone()) return CLIENT_GONE;
-    if (this.casualties >= MAX_BATCH_CASUALTIES) {
-      return new Failure('not-run', `${MAX_BATCH_CASUALTIES} rows of this batch crashed or timed out`);
+    if (this.crashesAndTimeouts >= MAX_BATCH_CRASHES) {
+      return new Failure('not-run', `${MAX_BATCH_CRASHES} rows of this batch crashed or timed out`);
     }
     if (now <= this.deadline) return undefined;
     return new Failure(
       'not-run',
-      `the batch took more than ${this.generation.host.limits.batchTimeout} s (--batch-timeout)`,
+      `the batch took more than ${this.executor.host.limits.batchTimeout} s (--batch-timeout)`,
     );
   }
 
   record(routine: Routine | undefined, code: ErrorCode | undefined, count: number): void {
     if (code) this.failures.set(code, (this.failures.get(code) ?? 0) + count);
-    if (code === 'routine-crashed' || code === 'timed-out') this.casualties += count;
-    if (routine) this.generation.host.observe({ type: 'calls', routine, code, count });
+    if (code === 'routine-crashed' || code === 'timed-out') this.crashesAndTimeouts += count;
+    if (routine) this.executor.host.observe({ type: 'calls', routine, code, count });
   }
 }
 
 /** The rows of a batch that go to one pool. */
-export class BatchJob implements Job {
+export class BatchTask implements Task {
   readonly isBatch = true;
   readonly text: Buffer;
   readonly rowCount: number;
@@ -71,7 +71,7 @@ export class BatchJob implements Job {
   private unresolved: number;
   private onPiece?: () => void;
   private pool?: Pool;
-  private holds?: Holds;
+  private pending?: PendingRequests;
 
   constructor(
     private readonly batch: Batch,
@@ -88,10 +88,10 @@ export class BatchJob implements Job {
 
   /** Throws if the pool cannot take it. */
   submit(): void {
-    const { generation, caller } = this.batch;
+    const { executor, caller } = this.batch;
     if (this.rowCount === 0) return;
-    this.pool = generation.admit(this.routineAt(0), caller);
-    this.holds = generation.holds.take();
+    this.pool = executor.admit(this.routineAt(0), caller);
+    this.pending = executor.pending.add();
     this.pool.submit(this);
   }
 
@@ -118,8 +118,8 @@ export class BatchJob implements Job {
     return this.rows.endOf(row);
   }
 
-  refusal(now: number): Failure | undefined {
-    return this.batch.refusal(now);
+  cancelReason(now: number): Failure | undefined {
+    return this.batch.cancelReason(now);
   }
 
   mayStart(row: number): boolean {
@@ -153,7 +153,7 @@ export class BatchJob implements Job {
     this.unreadBytes += sizeOf(piece);
     if (row === this.nextUnread) this.onPiece?.();
     this.unresolved -= piece.count;
-    if (this.unresolved === 0) this.holds?.release();
+    if (this.unresolved === 0) this.pending?.remove();
   }
 
   /** Rows in a run with the same routine and outcome are recorded as one. */

@@ -1,12 +1,12 @@
 // The way of one call: check its JSON, plan it, queue it, and answer with what the worker printed.
 import { type Answer, Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
-import type { Job } from '../pool/job.js';
+import type { Task } from '../pool/task.js';
 import type { Results } from '../protocol/results.js';
 import { JsonReader } from '../formats/json/reader.js';
 import { skipSpace } from '../formats/json/characters.js';
-import type { Caller, Generation, Holds } from './generation.js';
-import { type Preparation, scanInSlices } from './pacer.js';
+import type { Caller, Executor, PendingRequests } from './executor.js';
+import { type Preparation, scanInSlices } from './scheduler.js';
 
 /** Workers plan every call. The server plans these too, so that a bad one never waits for a worker. */
 const LONGEST_PLANNED_HERE = 64 * 1024;
@@ -15,17 +15,17 @@ const WAIT_SLACK_MS = 50;
 
 export const CLIENT_GONE = new Failure('not-run', 'the client has gone');
 
-class Call implements Job {
+class Call implements Task {
   readonly rowCount = 1;
   readonly isBatch = false;
   readonly strict: boolean;
   readonly allowance: number;
   private readonly acceptedAt = performance.now();
-  private readonly holds: Holds;
+  private readonly pending: PendingRequests;
   private readonly start: number;
 
   constructor(
-    private readonly generation: Generation,
+    private readonly executor: Executor,
     private readonly routine: Routine,
     readonly text: Buffer,
     private readonly caller: Caller,
@@ -34,17 +34,17 @@ class Call implements Job {
   ) {
     this.start = skipSpace(text, 0);
     this.strict = caller.strict;
-    this.allowance = generation.host.limits.maxElements;
-    this.holds = generation.holds.take();
+    this.allowance = executor.host.limits.maxElements;
+    this.pending = executor.pending.add();
   }
 
   /** The text must have passed the scanner. */
   submit(): void {
-    const { generation, routine, text } = this;
+    const { executor, routine, text } = this;
     try {
-      const pool = generation.admit(routine, this.caller);
+      const pool = executor.admit(routine, this.caller);
       if (text.length <= LONGEST_PLANNED_HERE)
-        generation.plannerOf(routine).plan(new JsonReader(text), this.strict, this.allowance);
+        executor.plannerOf(routine).plan(new JsonReader(text), this.strict, this.allowance);
       pool.submit(this);
     } catch (error) {
       this.refuse(error);
@@ -54,7 +54,7 @@ class Call implements Job {
   /** Ends a call that never reached the pool. An error that is no failure is a bug. */
   refuse(error: unknown): void {
     if (error instanceof Failure) return this.settle(error.answer);
-    this.holds.release();
+    this.pending.remove();
     this.reject(error);
   }
 
@@ -71,10 +71,10 @@ class Call implements Job {
     return this.text.length;
   }
 
-  refusal(now: number, excusedMs: number): Failure | undefined {
+  cancelReason(now: number, startGraceMs: number): Failure | undefined {
     if (this.caller.isGone()) return CLIENT_GONE;
-    const limit = this.routine.timeout ?? this.generation.host.limits.timeout;
-    if (now - this.acceptedAt <= limit * 1000 + WAIT_SLACK_MS + excusedMs) return undefined;
+    const limit = this.routine.timeout ?? this.executor.host.limits.timeout;
+    if (now - this.acceptedAt <= limit * 1000 + WAIT_SLACK_MS + startGraceMs) return undefined;
     return new Failure(
       'overloaded',
       `no worker came free within the call's time limit of ${limit} s (--workers, --timeout)`,
@@ -95,8 +95,8 @@ class Call implements Job {
 
   private settle(answer: Answer): void {
     const seconds = (performance.now() - this.acceptedAt) / 1000;
-    this.generation.host.observe({ type: 'calls', routine: this.routine, code: answer.code, count: 1, seconds });
-    this.holds.release();
+    this.executor.host.observe({ type: 'calls', routine: this.routine, code: answer.code, count: 1, seconds });
+    this.pending.remove();
     this.resolve(answer);
   }
 }
@@ -107,23 +107,23 @@ function* check(text: Buffer): Preparation<void> {
 
 /** `text` is the arguments as UTF-8 JSON, or blank for none. Callbacks spare a quick call its promises. */
 export function call(
-  generation: Generation,
+  executor: Executor,
   routine: Routine,
   text: Buffer,
   caller: Caller,
   onAnswer: (answer: Answer) => void,
   onBug: (error: unknown) => void,
 ): void {
-  const job = new Call(generation, routine, text, caller, onAnswer, onBug);
-  generation.pacer.run(
-    generation.lineOf(routine, caller),
+  const task = new Call(executor, routine, text, caller, onAnswer, onBug);
+  executor.scheduler.run(
+    executor.contextKeyOf(routine, caller),
     check(text),
-    () => job.submit(),
-    (error) => job.refuse(error),
+    () => task.submit(),
+    (error) => task.refuse(error),
   );
 }
 
-/** The same for a text that has passed the scanner, and whose turn has come. */
-export function callChecked(generation: Generation, routine: Routine, text: Buffer, caller: Caller): Promise<Answer> {
-  return new Promise((resolve, reject) => new Call(generation, routine, text, caller, resolve, reject).submit());
+/** The same for a text that has passed the scanner, with no earlier request of its context left to prepare. */
+export function callChecked(executor: Executor, routine: Routine, text: Buffer, caller: Caller): Promise<Answer> {
+  return new Promise((resolve, reject) => new Call(executor, routine, text, caller, resolve, reject).submit());
 }

@@ -2,10 +2,10 @@
 import { Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import { byteAt, Char, END, skipSpace } from '../formats/json/characters.js';
-import { Batch, BatchJob, type BatchReply, type Rows } from './batch.js';
-import type { Caller, Generation } from './generation.js';
+import { Batch, BatchTask, type BatchReply, type Rows } from './batch.js';
+import type { Caller, Executor } from './executor.js';
 import { Offsets } from './offsets.js';
-import { type Preparation, scanInSlices } from './pacer.js';
+import { type Preparation, scanInSlices } from './scheduler.js';
 
 const ERRORS_A_CHUNK = 1000;
 
@@ -34,10 +34,10 @@ class MapRows implements Rows {
   }
 }
 
-async function* printReplies(job: BatchJob): AsyncGenerator<Buffer | string> {
+async function* printReplies(task: BatchTask): AsyncGenerator<Buffer | string> {
   yield '[';
-  for (let left = job.rowCount; left > 0;) {
-    const piece = await job.read();
+  for (let left = task.rowCount; left > 0;) {
+    const piece = await task.read();
     if ('results' in piece) {
       left -= piece.count;
       yield piece.results.bytes(0, piece.count).subarray(0, left === 0 ? -','.length : undefined);
@@ -60,12 +60,12 @@ function* prepare(batch: Batch, routine: Routine, text: Buffer): Preparation<Bat
     throw new Failure('bad-request', 'the body must be a JSON array of argument lists', { hint: 'as in [[2], [3]]' });
   }
   // Even with no rows, a context that has gone is reported.
-  if (starts.length === 0 && batch.caller.context !== undefined) batch.generation.contexts.get(batch.caller.context);
-  const job = new BatchJob(batch, new MapRows(text, routine, starts));
-  job.submit();
-  return { chunks: printReplies(job), failures: batch.failures };
+  if (starts.length === 0 && batch.caller.context !== undefined) batch.executor.contexts.get(batch.caller.context);
+  const task = new BatchTask(batch, new MapRows(text, routine, starts));
+  task.submit();
+  return { chunks: printReplies(task), failures: batch.failures };
 }
 
-export function map(generation: Generation, routine: Routine, text: Buffer, caller: Caller): Promise<BatchReply> {
-  return generation.prepare(generation.lineOf(routine, caller), prepare(new Batch(generation, caller), routine, text));
+export function map(executor: Executor, routine: Routine, text: Buffer, caller: Caller): Promise<BatchReply> {
+  return executor.prepare(executor.contextKeyOf(routine, caller), prepare(new Batch(executor, caller), routine, text));
 }

@@ -1,7 +1,7 @@
 // Prometheus metrics. Labels come from declarations and from the catalogue of errors, so no caller can add one.
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type Event, RESTART_CAUSES } from '../model/events.js';
-import type { Generation } from './generation.js';
+import type { Executor } from './executor.js';
 
 const BUCKETS = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 4, 16];
 
@@ -52,9 +52,9 @@ export class Metrics {
     else if (event.type === 'reloaded') this.reloads.inc({ outcome: event.succeeded ? 'ok' : 'failed' });
   }
 
-  /** Adds the gauges, which are read from the generation that serves at the time. */
-  watch(current: () => Generation): void {
-    const add = (name: string, help: string, read: (generation: Generation) => number): void => {
+  /** Adds the gauges, which are read from the executor that serves at the time. */
+  watch(current: () => Executor): void {
+    const add = (name: string, help: string, read: (executor: Executor) => number): void => {
       const collect = (): void => gauge.set(read(current()));
       const gauge: Gauge = new Gauge({ name, help, registers: [this.registry], collect });
     };

@@ -1,9 +1,9 @@
 // A JSON-RPC batch. Its calls go to the pool or to a context, and their answers are merged back in order.
 import { type Answer, Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
-import { Batch, BatchJob, type BatchReply, type Piece, type Rows } from './batch.js';
+import { Batch, BatchTask, type BatchReply, type Piece, type Rows } from './batch.js';
 import { Offsets } from './offsets.js';
-import type { Preparation } from './pacer.js';
+import type { Preparation } from './scheduler.js';
 import { type Envelope, INVALID_REQUEST, readEnvelope, respond } from './rpc-envelope.js';
 
 const ENTRIES_A_SLICE = 500;
@@ -11,11 +11,11 @@ const CHUNK_LENGTH = 64 * 1024;
 const MOST_SUGGESTIONS = 10;
 
 /** The calls of the batch that go to one pool. */
-class PoolShare implements Rows {
+class PoolRows implements Rows {
   private readonly routines: Routine[] = [];
   private readonly starts = new Offsets();
   private readonly ends = new Offsets();
-  private job?: BatchJob;
+  private task?: BatchTask;
   private piece?: Piece;
   private taken = 0;
 
@@ -44,17 +44,17 @@ class PoolShare implements Rows {
   }
 
   submit(batch: Batch): void {
-    this.job = new BatchJob(batch, this);
+    this.task = new BatchTask(batch, this);
     try {
-      this.job.submit();
+      this.task.submit();
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      this.job.fail(0, this.rowCount, error);
+      this.task.fail(0, this.rowCount, error);
     }
   }
 
   async nextAnswer(): Promise<Answer> {
-    if (!this.piece || this.taken === this.piece.count) [this.piece, this.taken] = [await this.job!.read(), 0];
+    if (!this.piece || this.taken === this.piece.count) [this.piece, this.taken] = [await this.task!.read(), 0];
     const { piece } = this;
     const row = this.taken++;
     return 'answer' in piece ? piece.answer : piece.results.answer(row);
@@ -62,8 +62,8 @@ class PoolShare implements Rows {
 }
 
 export class RpcBatch {
-  private readonly stateless: PoolShare;
-  private readonly stateful: PoolShare;
+  private readonly stateless: PoolRows;
+  private readonly stateful: PoolRows;
   private suggestions = 0;
 
   constructor(
@@ -71,8 +71,8 @@ export class RpcBatch {
     private readonly text: Buffer,
     private readonly entries: Offsets,
   ) {
-    this.stateless = new PoolShare(text);
-    this.stateful = new PoolShare(text);
+    this.stateless = new PoolRows(text);
+    this.stateful = new PoolRows(text);
   }
 
   /** `silent` tells that all are notifications. */
@@ -80,28 +80,28 @@ export class RpcBatch {
     let silent = true;
     for (let index = 0; index < this.entries.length; index++) {
       const { envelope, routine } = this.entry(index);
-      if (routine) this.shareOf(routine).add(routine, envelope);
+      if (routine) this.rowsOf(routine).add(routine, envelope);
       silent &&= envelope.id === undefined;
       if ((index + 1) % ENTRIES_A_SLICE === 0) yield;
     }
-    for (const share of [this.stateful, this.stateless]) share.submit(this.batch);
+    for (const rows of [this.stateful, this.stateless]) rows.submit(this.batch);
     return { chunks: this.printResponses(), failures: this.batch.failures, silent };
   }
 
   /** An entry is read again when it is answered, which takes less than keeping what was read. */
   private entry(index: number): { envelope: Envelope; routine?: Routine } {
     const envelope = readEnvelope(this.text, this.entries.at(index));
-    return { envelope, routine: envelope.problem ? undefined : this.batch.generation.table.lookUp(envelope.method) };
+    return { envelope, routine: envelope.problem ? undefined : this.batch.executor.table.lookUp(envelope.method) };
   }
 
-  private shareOf(routine: Routine): PoolShare {
-    const { generation, caller } = this.batch;
-    return generation.lineOf(routine, caller) === undefined ? this.stateless : this.stateful;
+  private rowsOf(routine: Routine): PoolRows {
+    const { executor, caller } = this.batch;
+    return executor.contextKeyOf(routine, caller) === undefined ? this.stateless : this.stateful;
   }
 
   private refuse({ problem, method }: Envelope): Answer {
     const failure =
-      problem ?? this.batch.generation.table.whyNot(method, { suggest: this.suggestions++ < MOST_SUGGESTIONS });
+      problem ?? this.batch.executor.table.whyNot(method, { suggest: this.suggestions++ < MOST_SUGGESTIONS });
     this.batch.record(undefined, failure.code, 1);
     return failure.answer;
   }
@@ -110,7 +110,7 @@ export class RpcBatch {
     let [chunk, separator] = ['[', ''];
     for (let index = 0; index < this.entries.length; index++) {
       const { envelope, routine } = this.entry(index);
-      const answer = routine ? await this.shareOf(routine).nextAnswer() : this.refuse(envelope);
+      const answer = routine ? await this.rowsOf(routine).nextAnswer() : this.refuse(envelope);
       const response =
         envelope.id === undefined ? '' : respond(envelope.id, answer, envelope.problem && INVALID_REQUEST);
       if (response.length > 0) [chunk, separator] = [chunk + separator, ','];

@@ -1,4 +1,4 @@
-// JSON-RPC 2.0, as a door to the way of a call or of a batch.
+// JSON-RPC 2.0, on top of single calls and batches.
 import { type Answer, ERRORS, Failure } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
 import type { Routine } from '../model/routine.js';
@@ -7,9 +7,9 @@ import { JsonTokens } from '../formats/json/tokens.js';
 import { JsonScanner } from '../formats/json/scanner.js';
 import { Batch, type BatchReply } from './batch.js';
 import { callChecked } from './call.js';
-import type { Caller, Generation } from './generation.js';
+import type { Caller, Executor } from './executor.js';
 import { Offsets } from './offsets.js';
-import { type Preparation, scanInSlices } from './pacer.js';
+import { type Preparation, scanInSlices } from './scheduler.js';
 import { RpcBatch } from './rpc-batch.js';
 import { type Envelope, INVALID_REQUEST, PARSE_ERROR, readEnvelope, respond } from './rpc-envelope.js';
 
@@ -39,37 +39,37 @@ interface Single {
   routine: Routine | undefined;
 }
 
-function readSingle({ table }: Generation, text: Buffer): Single {
+function readSingle({ table }: Executor, text: Buffer): Single {
   const envelope = readEnvelope(text, 0);
   return { envelope, routine: envelope.problem ? undefined : table.lookUp(envelope.method) };
 }
 
-async function callSingle(generation: Generation, text: Buffer, single: Single, caller: Caller): Promise<RpcResponse> {
+async function callSingle(executor: Executor, text: Buffer, single: Single, caller: Caller): Promise<RpcResponse> {
   const { envelope, routine } = single;
   const { id, method, start, end, problem } = envelope;
   const answer = routine
-    ? await callChecked(generation, routine, text.subarray(start, end), caller)
-    : (problem ?? generation.table.whyNot(method)).answer;
+    ? await callChecked(executor, routine, text.subarray(start, end), caller)
+    : (problem ?? executor.table.whyNot(method)).answer;
   return { answer, routine, response: id === undefined ? undefined : respond(id, answer, problem && INVALID_REQUEST) };
 }
 
-function* prepare(generation: Generation, text: Buffer, caller: Caller): Preparation<RpcReply | Promise<RpcReply>> {
+function* prepare(executor: Executor, text: Buffer, caller: Caller): Preparation<RpcReply | Promise<RpcReply>> {
   const entries = new Offsets();
   yield* scanInSlices(text, (start) => entries.push(start));
   // An empty array is no batch, and is refused as one bad request.
-  if (entries.length === 0) return callSingle(generation, text, readSingle(generation, text), caller);
-  const most = Math.ceil((generation.host.limits.maxBody * MEGABYTE) / SHORTEST_REQUEST_BYTES);
+  if (entries.length === 0) return callSingle(executor, text, readSingle(executor, text), caller);
+  const most = Math.ceil((executor.host.limits.maxBody * MEGABYTE) / SHORTEST_REQUEST_BYTES);
   if (entries.length > most)
     throw new Failure('too-large', `a batch has at most ${most} requests, as many as --max-body can hold`);
-  return yield* new RpcBatch(new Batch(generation, caller), text, entries).submit();
+  return yield* new RpcBatch(new Batch(executor, caller), text, entries).submit();
 }
 
-export async function rpc(generation: Generation, text: Buffer, caller: Caller): Promise<RpcReply> {
+export async function rpc(executor: Executor, text: Buffer, caller: Caller): Promise<RpcReply> {
   if (text.length > SMALL_BYTES || new JsonTokens(text).peek() === Char.openArray)
-    return generation.prepare(generation.lineOf(undefined, caller), prepare(generation, text, caller));
-  // A small request is read at once. Its routine is then known, so it need not wait in the default context's line.
+    return executor.prepare(executor.contextKeyOf(undefined, caller), prepare(executor, text, caller));
+  // A small request is read at once. Its routine is then known, so it need not queue behind the default context.
   new JsonScanner(text).scan();
-  const single = readSingle(generation, text);
-  const line = generation.lineOf(single.routine, caller);
-  return generation.inTurn(line, () => callSingle(generation, text, single, caller));
+  const single = readSingle(executor, text);
+  const contextKey = executor.contextKeyOf(single.routine, caller);
+  return executor.runInOrder(contextKey, () => callSingle(executor, text, single, caller));
 }

@@ -1,4 +1,4 @@
-// The running service: it loads declarations, and swaps in a new generation only when all of it works.
+// The running service: it loads declarations, and swaps in a new executor only when all of it works.
 import type { Diagnostic } from '../declarations/diagnostics.js';
 import { type Inputs, loadDeclarations, type Loaded } from '../declarations/load.js';
 import type { Observer } from '../model/events.js';
@@ -7,7 +7,7 @@ import type { RoutineTable } from '../model/table.js';
 import type { Host } from '../pool/child.js';
 import { WorkerLinker } from '../pool/linker.js';
 import { OutputRelay } from '../pool/output.js';
-import { Generation } from './generation.js';
+import { Executor } from './executor.js';
 
 export type { Host };
 
@@ -21,23 +21,23 @@ export function load(host: Host, inputs: Inputs): Promise<Loaded> {
   return loadDeclarations(inputs, linker).finally(() => linker.close());
 }
 
-async function startGeneration(host: Host, table: RoutineTable): Promise<Generation> {
-  const generation = new Generation(host, table);
-  await generation.pool.ready.catch(async (error: unknown) => {
-    await generation.retire();
+async function startExecutor(host: Host, table: RoutineTable): Promise<Executor> {
+  const executor = new Executor(host, table);
+  await executor.pool.ready.catch(async (error: unknown) => {
+    await executor.close();
     throw error;
   });
-  return generation;
+  return executor;
 }
 
 export class Service {
-  private readonly retiring = new Set<Promise<void>>();
+  private readonly closingExecutors = new Set<Promise<void>>();
   private stopping = false;
 
-  private constructor(public current: Generation) {}
+  private constructor(public current: Executor) {}
 
   static async start(host: Host, table: RoutineTable): Promise<Service> {
-    return new Service(await startGeneration(host, table));
+    return new Service(await startExecutor(host, table));
   }
 
   get limits(): Limits {
@@ -59,7 +59,7 @@ export class Service {
     let problem: string | undefined;
     try {
       loaded = await load(host, inputs);
-      if (loaded.table) this.replace(await startGeneration(host, loaded.table));
+      if (loaded.table) this.replace(await startExecutor(host, loaded.table));
       else problem = 'the declarations have errors';
     } catch (error) {
       problem = (error as Error).message;
@@ -68,19 +68,19 @@ export class Service {
     return { diagnostics: [], ...loaded, problem };
   }
 
-  private replace(next: Generation): void {
-    const retirement = this.current.retire().finally(() => this.retiring.delete(retirement));
-    this.retiring.add(retirement);
+  private replace(next: Executor): void {
+    const closed = this.current.close().finally(() => this.closingExecutors.delete(closed));
+    this.closingExecutors.add(closed);
     this.current = next;
   }
 
   /** Turns unready, and resolves when the calls accepted so far are answered. Later ones are still served. */
   async drain(): Promise<void> {
     this.stopping = true;
-    await Promise.all([...this.retiring, this.current.settled()]);
+    await Promise.all([...this.closingExecutors, this.current.settled()]);
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.retiring, this.current.retire()]);
+    await Promise.all([...this.closingExecutors, this.current.close()]);
   }
 }

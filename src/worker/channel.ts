@@ -5,7 +5,7 @@ import { LENGTH_BYTES } from '../protocol/messages.js';
 
 // Its pages cost nothing until a frame fills them, and fresh pages for each large frame would cost more than reading it.
 const USUAL_BYTES = 4 * 1024 * 1024;
-const BELL = Buffer.from([1]);
+const NOTIFICATION = Buffer.from([1]);
 const SHUT_WR = 1;
 
 const shutdown = systemFunction('shutdown', 'int', 'int', 'int');
@@ -53,8 +53,8 @@ export class Channel {
     for (let sent = 0; sent < bytes.length;) sent += retrying(() => fs.writeSync(this.outbox, bytes, sent));
   }
 
-  ring(): void {
-    this.write(BELL);
+  notify(): void {
+    this.write(NOTIFICATION);
   }
 
   /** Tells the server that the worker is leaving, which starts the clock on that. */

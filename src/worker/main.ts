@@ -1,4 +1,4 @@
-// A worker process: it answers the server's commands, and then runs assignments until the server hangs up.
+// A worker process: it answers the server's commands, and then runs the rows that it is sent until the server hangs up.
 import fs from 'node:fs';
 import { MEGABYTE } from '../model/limits.js';
 import {
@@ -62,11 +62,11 @@ function answer(command: Command): CommandReply {
   }
 }
 
-/** Tells whether the assignment was a large one. */
+/** Tells whether the run message was a large one. */
 function runNext(runner: Runner): boolean {
   const frame = nextFrame();
   runner.run(frame);
-  channel.ring();
+  channel.notify();
   runner.tidy();
   flushOutput();
   return frame.length > LARGE_BYTES || runner.printed > LARGE_BYTES;

@@ -1,4 +1,4 @@
-// Runs the rows of an assignment: claim, plan, invoke, publish.
+// Runs the rows of a run message: claim, plan, invoke, publish.
 import fs from 'node:fs';
 import { JsonReader } from '../formats/json/reader.js';
 import { JsonWriter } from '../formats/json/writer.js';
@@ -66,7 +66,7 @@ export class Runner {
     else keepFloatEnvironment();
   }
 
-  /** The bytes of the last assignment's replies. */
+  /** The bytes of the last run message's replies. */
   get printed(): number {
     return this.reply.writer.at;
   }
@@ -79,9 +79,9 @@ export class Runner {
     const begun = performance.now();
     let row = 0;
     for (let at: number = Header.words; row < words[Header.rowCount]!; row++, at += Row.words) {
-      const ticket = (words[Header.firstTicket]! + row) | 0;
-      // Rows that it leaves are taken back, and sent again when there is room for their replies.
-      if (2 * reply.writer.at > memory.textBytes || !memory.claim(ticket)) break;
+      const sequence = (words[Header.firstSequence]! + row) | 0;
+      // Rows that it leaves are reclaimed, and sent again when there is room for their replies.
+      if (2 * reply.writer.at > memory.textBytes || !memory.claim(sequence)) break;
       const id = words[at + Row.routine]!;
       if (id !== this.lastRoutine) this.tidy();
       this.lastRoutine = id;
@@ -92,9 +92,9 @@ export class Runner {
       reply.elements = 0;
       const outcome = this.runRow(id, reader, words[at + Row.strict] === 1);
       this.hasCalled ||= memory.stage !== Stage.preparing;
-      memory.finish(ticket, row, reply.writer.at, outcome, reply.elements);
+      memory.finish(sequence, row, reply.writer.at, outcome, reply.elements);
     }
-    if (row > 0) memory.pace = ((performance.now() - begun) * 1e6) / row;
+    if (row > 0) memory.rowNanoseconds = ((performance.now() - begun) * 1e6) / row;
     this.resources.buffers.trim();
     this.resources.kept.trim();
   }

@@ -1,7 +1,7 @@
 // The workers' promises, for each row of a batch. The routine's own ledger tells what ran.
 import http from 'node:http';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { DOORS, post, rowOutcome } from '../support/batches.js';
+import { BATCH_ROUTES, post, rowOutcome } from '../support/batches.js';
 import { openContext } from '../support/contexts.js';
 import { ledger } from '../support/ledger.js';
 import { load, range, underLoad } from '../support/load.js';
@@ -40,7 +40,7 @@ async function bothWorkers(host) {
 /** A call to the default context, by the end of which the server has seen what was sent before it. */
 const roundTrip = () => post(server, '/call/take_heard', []);
 
-describe.each(DOORS)('$name', ({ run, outcomes, encode }) => {
+describe.each(BATCH_ROUTES)('$name', ({ run, outcomes, encode }) => {
   test.each([
     [{ 0: 'segfault', 1999: 'exit 0' }, 'routine-crashed'],
     [{ 700: 'abort', 701: 'exit 3' }, 'routine-crashed'],

@@ -1,7 +1,7 @@
 // What a batch answers for its rows, and the limits that they share.
 import http from 'node:http';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { DOORS, post, rowOutcome } from '../support/batches.js';
+import { BATCH_ROUTES, post, rowOutcome } from '../support/batches.js';
 import { openContext } from '../support/contexts.js';
 import { expectError } from '../support/errors.js';
 import { range } from '../support/load.js';
@@ -19,7 +19,7 @@ beforeAll(async () => {
 });
 const inContext = async (host) => ({ 'routine-context': (await openContext(host)).id });
 
-describe.each(DOORS)('$name', ({ run, outcomes, encode, decode }) => {
+describe.each(BATCH_ROUTES)('$name', ({ run, outcomes, encode, decode }) => {
   test('100,000 rows are answered in order, with the bad ones in their places', async () => {
     const isBad = (n) => n % 997 === 0 || n === 99_999;
     const rows = range(100_000).map((n) => [isBad(n) ? 'a' : n * n]);

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { DOORS, post, rpcCall } from '../support/batches.js';
+import { BATCH_ROUTES, post, rpcCall } from '../support/batches.js';
 import { newGate, openContext, outcome } from '../support/contexts.js';
 import { expectError } from '../support/errors.js';
 import { ledger } from '../support/ledger.js';
@@ -51,7 +51,7 @@ describe('small limits', () => {
   test('--timeout and --batch-timeout', async () => {
     const { file } = ledger(server);
     const rows = [newGate(), ''].map((action, n) => [file, n, action]);
-    expect(await DOORS[0].run(server, 'act', rows)).toMatchObject([
+    expect(await BATCH_ROUTES[0].run(server, 'act', rows)).toMatchObject([
       { error: naming('timed-out', '--timeout', true) },
       { error: naming('not-run', '--batch-timeout') },
     ]);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { DOORS } from '../support/batches.js';
+import { BATCH_ROUTES } from '../support/batches.js';
 import { newGate, openContext, outcome } from '../support/contexts.js';
 import { expectError } from '../support/errors.js';
 import { ledger } from '../support/ledger.js';
@@ -27,7 +27,7 @@ test('calls and rows are counted by routine and outcome, and single calls are ti
   for (const name of ['twice', 'TWICE', 'Operations.twice']) await call(server, name, [1]);
   await send(server, 'GET /call/twice?x=1');
   await call(server, 'twice', ['a']);
-  for (const door of DOORS) await door.run(server, 'twice', [[1], [2], ['a']]);
+  for (const batchRoute of BATCH_ROUTES) await batchRoute.run(server, 'twice', [[1], [2], ['a']]);
   const values = await metrics(server);
   expect(values).toMatchObject({
     [twice('calls_total', 'ok')]: 8,
@@ -45,7 +45,7 @@ test('a caller cannot add a series', async () => {
   await call(server, 'tWiCe', [1], { 'x-request-id': 'invented' });
   await send(server, 'POST /map/invented', '[[]]');
   await send(server, 'GET /invented');
-  await DOORS[1].run(server, 'invented', [[], []]);
+  await BATCH_ROUTES[1].run(server, 'invented', [[], []]);
   expect(Object.keys(await metrics(server))).toEqual(before);
 });
 

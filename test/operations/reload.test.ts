@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { DOORS } from '../support/batches.js';
+import { BATCH_ROUTES } from '../support/batches.js';
 import { context, openContext, outcome } from '../support/contexts.js';
 import { ledger } from '../support/ledger.js';
 import { range, underLoad } from '../support/load.js';
@@ -25,7 +25,7 @@ async function withoutFailures(server, work) {
   const rows = range(50).map((x) => [x]);
   async function client(n) {
     if (n % 3 === 2) expect(outcome(await call(server, 'twice', [n]))).toBe(2 * n);
-    else expect(await DOORS[n % 3].outcomes(server, 'twice', rows)).toEqual(rows.map(([x]) => 2 * x));
+    else expect(await BATCH_ROUTES[n % 3].outcomes(server, 'twice', rows)).toEqual(rows.map(([x]) => 2 * x));
   }
   await underLoad(3, client, work);
 }

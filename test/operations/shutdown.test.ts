@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { expect, test } from 'vitest';
-import { DOORS } from '../support/batches.js';
+import { BATCH_ROUTES } from '../support/batches.js';
 import { openContext, outcome } from '../support/contexts.js';
 import { ledger } from '../support/ledger.js';
 import { range } from '../support/load.js';
@@ -22,7 +22,7 @@ test.each(['SIGTERM', 'SIGINT'])('%s lets accepted calls and batches finish', as
   await until(() => inContext.runs().length === 1);
   range(20).forEach(() => calls.act());
   const rows = range(2000).map((x) => [x]);
-  const batches = DOORS.map((door) => door.outcomes(server, 'twice', rows));
+  const batches = BATCH_ROUTES.map((batchRoute) => batchRoute.outcomes(server, 'twice', rows));
   await untilMetric(server, 'routined_queue_length', 22);
   const workers = server.workerPids();
 

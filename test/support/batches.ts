@@ -11,7 +11,7 @@ export const post = (server, route, body, headers = {}) =>
 /** A row's error code, else its result. */
 export const rowOutcome = (reply) => reply.error?.code ?? reply.result;
 
-function door(name, encode, decode) {
+function batchRoute(name, encode, decode) {
   async function run(server, routine, rows, headers = {}) {
     const { status, body, text } = await post(server, ...encode(routine, rows), headers);
     expect(status, text.slice(0, 300)).toBe(200);
@@ -22,13 +22,13 @@ function door(name, encode, decode) {
   return { name, encode, decode, run, outcomes };
 }
 
-export const DOORS = [
-  door(
+export const BATCH_ROUTES = [
+  batchRoute(
     'map',
     (routine, rows) => [`/map/${routine}`, JSON.stringify(rows)],
     (replies) => replies,
   ),
-  door(
+  batchRoute(
     'rpc',
     (routine, rows) => ['/rpc', JSON.stringify(rows.map((row, id) => rpcCall(routine, row, id)))],
     (responses) => {

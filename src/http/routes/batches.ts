@@ -4,7 +4,7 @@ import type { Routine } from '../../model/routine.js';
 import type { BatchReply } from '../../service/batch.js';
 import { map } from '../../service/map.js';
 import { respondToBadJson, rpc } from '../../service/rpc.js';
-import { callerOf, type Door, type Named } from '../door.js';
+import { callerOf, type Dependencies, type Named } from '../dependencies.js';
 import { MAP_DOC, RPC_DOC } from '../openapi/fixed-routes.js';
 import { JSON_TYPE, logOutcome } from '../replies.js';
 
@@ -17,29 +17,29 @@ function logBatch({ log, raw, request }: FastifyReply, { failures }: BatchReply,
   else log.warn(failed, 'rows of a batch failed');
 }
 
-export function batchRoutes(app: FastifyInstance, door: Door): void {
+export function batchRoutes(app: FastifyInstance, deps: Dependencies): void {
   app.post<Named>('/map/:name', { config: { doc: MAP_DOC } }, async (request, reply) => {
-    const { routine, batch } = await door.bodies.read(reply, async (text) => {
-      const { current } = door.service;
+    const { routine, batch } = await deps.bodies.read(reply, async (text) => {
+      const { current } = deps.service;
       const routine = current.table.get(request.params.name);
       return { routine, batch: await map(current, routine, text, callerOf(request)) };
     });
-    await door.outflow.stream(reply, batch.chunks);
+    await deps.sender.stream(reply, batch.chunks);
     logBatch(reply, batch, routine);
   });
 
   app.post('/rpc', { config: { doc: RPC_DOC } }, async (request, reply) => {
-    const outcome = await door.bodies
-      .read(reply, (text) => rpc(door.service.current, text, callerOf(request)))
+    const outcome = await deps.bodies
+      .read(reply, (text) => rpc(deps.service.current, text, callerOf(request)))
       .catch(respondToBadJson);
     if ('chunks' in outcome) {
-      await door.outflow.stream(reply.code(outcome.silent ? 204 : 200), outcome.chunks);
+      await deps.sender.stream(reply.code(outcome.silent ? 204 : 200), outcome.chunks);
       return logBatch(reply, outcome);
     }
     const { answer, routine, response } = outcome;
     logOutcome(reply, answer, routine);
     if (response === undefined) return reply.code(204).send();
-    door.outflow.watch(reply, response);
+    deps.sender.watch(reply, response);
     return reply.header('content-type', JSON_TYPE).send(response);
   });
 }

@@ -3,32 +3,32 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Answer, Failure } from '../../model/errors.js';
 import type { Routine } from '../../model/routine.js';
 import { call } from '../../service/call.js';
-import type { Caller } from '../../service/generation.js';
+import type { Caller } from '../../service/executor.js';
 import { queryToJson } from '../../plan/spelling.js';
-import { callerOf, type Door, type Named } from '../door.js';
+import { callerOf, type Dependencies, type Named } from '../dependencies.js';
 import { CALL_DOC, GET_CALL_DOC } from '../openapi/fixed-routes.js';
 import { sendAnswer, sendError } from '../replies.js';
-import { takeTurn } from '../turns.js';
+import { enqueueRequest } from '../pipelining.js';
 
-export function callRoutes(app: FastifyInstance, door: Door): void {
+export function callRoutes(app: FastifyInstance, deps: Dependencies): void {
   function callAndSend(reply: FastifyReply, routine: Routine, text: Buffer, caller: Caller): void {
     const send = (answer: Answer): void => {
-      door.outflow.watch(reply, answer.body);
+      deps.sender.watch(reply, answer.body);
       sendAnswer(reply, answer, routine);
     };
-    call(door.service.current, routine, text, caller, send, (error) => sendError(reply, error));
+    call(deps.service.current, routine, text, caller, send, (error) => sendError(reply, error));
   }
 
   app.post<Named>('/call/:name', { config: { doc: CALL_DOC } }, (request, reply) => {
-    door.bodies.receive(
+    deps.bodies.receive(
       reply,
-      (text) => callAndSend(reply, door.service.current.table.get(request.params.name), text, callerOf(request)),
+      (text) => callAndSend(reply, deps.service.current.table.get(request.params.name), text, callerOf(request)),
       (error) => sendError(reply, error),
     );
   });
 
   function callByQuery(request: FastifyRequest<Named>, reply: FastifyReply): void {
-    const routine = door.service.current.table.get(request.params.name);
+    const routine = deps.service.current.table.get(request.params.name);
     if (!routine.pure) {
       const hint = 'POST the arguments as JSON, or declare the routine (PURE) if it is';
       throw new Failure('not-pure', `${routine.bareName} is not declared PURE, so GET cannot call it`, { hint });
@@ -37,17 +37,17 @@ export function callRoutes(app: FastifyInstance, door: Door): void {
     const text = Buffer.from(queryToJson(mark < 0 ? '' : request.url.slice(mark + 1), routine.parameters));
     const caller = callerOf(request);
     // A cache that answered for a context would hide that it has gone.
-    const audience = door.guards.hasTokens ? 'private' : 'public';
+    const audience = deps.guards.hasTokens ? 'private' : 'public';
     reply.header(
       'cache-control',
-      caller.context === undefined ? `${audience}, max-age=${door.cacheSeconds}` : 'no-store',
+      caller.context === undefined ? `${audience}, max-age=${deps.cacheSeconds}` : 'no-store',
     );
     callAndSend(reply.header('vary', 'Prefer, Routine-Context'), routine, text, caller);
   }
 
   app.get<Named>('/call/:name', { config: { doc: GET_CALL_DOC } }, (request, reply) => {
-    const turn = takeTurn(request.raw);
-    turn(() => {
+    const runInOrder = enqueueRequest(request.raw);
+    runInOrder(() => {
       try {
         callByQuery(request, reply);
       } catch (error) {

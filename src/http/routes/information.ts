@@ -4,7 +4,7 @@ import { Failure } from '../../model/errors.js';
 import { PRODUCT } from '../../model/product.js';
 import type { RoutineTable } from '../../model/table.js';
 import { describeRoutine } from '../describe.js';
-import type { Door, Named } from '../door.js';
+import type { Dependencies, Named } from '../dependencies.js';
 import { openApiDocument } from '../openapi/document.js';
 import { HEALTH_DOC, INDEX_DOC, METRICS_DOC, READY_DOC, ROUTINE_DOC, ROUTINES_DOC } from '../openapi/fixed-routes.js';
 import { JSON_TYPE } from '../replies.js';
@@ -23,15 +23,15 @@ const LINKS = {
   metrics: '/metrics',
 };
 
-export async function informationRoutes(app: FastifyInstance, door: Door): Promise<void> {
+export async function informationRoutes(app: FastifyInstance, deps: Dependencies): Promise<void> {
   /** A handler whose reply is printed once for each table. */
   function perTable(build: (table: RoutineTable) => object): (request: unknown, reply: FastifyReply) => FastifyReply {
     const printed = new WeakMap<RoutineTable, Buffer>();
     return (_, reply) => {
-      const { table } = door.service.current;
+      const { table } = deps.service.current;
       const body = printed.get(table) ?? Buffer.from(JSON.stringify(build(table)));
       printed.set(table, body);
-      door.outflow.watch(reply, body);
+      deps.sender.watch(reply, body);
       return reply.type(JSON_TYPE).send(body);
     };
   }
@@ -45,13 +45,13 @@ export async function informationRoutes(app: FastifyInstance, door: Door): Promi
   app.get('/healthz', { config: { isPublic: true, doc: HEALTH_DOC } }, () => ({ status: 'ok' }));
 
   app.get('/readyz', { config: { isPublic: true, doc: READY_DOC } }, () => {
-    const { unreadiness } = door.service;
+    const { unreadiness } = deps.service;
     if (unreadiness) throw new Failure('overloaded', unreadiness);
     return { status: 'ready' };
   });
 
   app.get('/metrics', { config: { doc: METRICS_DOC } }, async (_, reply) => {
-    const { registry } = door.metrics;
+    const { registry } = deps.metrics;
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 
@@ -59,10 +59,10 @@ export async function informationRoutes(app: FastifyInstance, door: Door): Promi
   app.get('/routines', { config: { doc: ROUTINES_DOC } }, listing);
 
   app.get<Named>('/routines/:name', { config: { doc: ROUTINE_DOC } }, (request) =>
-    describeRoutine(door.service.current.table.get(request.params.name)),
+    describeRoutine(deps.service.current.table.get(request.params.name)),
   );
 
-  const document = perTable((table) => openApiDocument(app, table, door.guards.hasTokens));
+  const document = perTable((table) => openApiDocument(app, table, deps.guards.hasTokens));
   app.get('/openapi.json', document);
   await docsRoutes(app, document);
 }

@@ -1,9 +1,9 @@
-// What the pool runs: jobs of rows. A single call is a job of one row.
+// What the pool runs: tasks. A task is one request's calls for one pool, and each call is a row of it.
 import type { Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import type { Results } from '../protocol/results.js';
 
-export interface Job {
+export interface Task {
   /** Checked JSON that holds the arguments of every row, in order. */
   readonly text: Buffer;
   readonly rowCount: number;
@@ -16,22 +16,22 @@ export interface Job {
   startOf(row: number): number;
   endOf(row: number): number;
   /**
-   * Why the rows that have not started should be given up. `now` is on the clock of `performance.now`, and
-   * `excusedMs` is waiting that a worker's start accounts for.
+   * Why the rows that have not started should be cancelled. `now` is on the clock of `performance.now`, and
+   * `startGraceMs` is waiting that a worker's start accounts for.
    */
-  refusal(now: number, excusedMs: number): Failure | undefined;
+  cancelReason(now: number, startGraceMs: number): Failure | undefined;
   /** False while earlier replies pile up unread. */
   mayStart(row: number): boolean;
-  /** The results are valid only during this call. Its rows `from` and on are the job's `row` and on. */
+  /** The results are valid only during this call. Its rows `from` and on are the task's `row` and on. */
   finish(row: number, results: Results, from: number, to: number): void;
   fail(from: number, to: number, failure: Failure): void;
 }
 
-/** Some rows of a job that have not finished. */
-export interface Span {
-  job: Job;
+/** Some rows of a task that have not finished. */
+export interface RowRange {
+  task: Task;
   from: number;
   to: number;
   /** The workers that have died while they prepared the row `from`. */
-  strikes: number;
+  failedAttempts: number;
 }

@@ -18,7 +18,7 @@ interface Unread {
   since: number;
 }
 
-export class Outflow {
+export class ReplySender {
   /** Oldest first. */
   private readonly unread = new Set<Unread>();
   private unreadBytes = 0;
@@ -29,7 +29,7 @@ export class Outflow {
   /** Call this before sending a body that may be long. */
   watch(reply: FastifyReply, body: string | Buffer): void {
     if (body.length <= BUFFERED_BYTES) return;
-    onceAnswered(reply, this.hold(reply.request.raw.socket, body.length, timerDelay(this.clientTimeout)));
+    onceAnswered(reply, this.track(reply.request.raw.socket, body.length, timerDelay(this.clientTimeout)));
   }
 
   /** Sends JSON as it is made. */
@@ -40,7 +40,7 @@ export class Outflow {
     const hasBody = statusCode !== 204;
     if (hasBody) reply.header('content-type', JSON_TYPE);
     raw.writeHead(statusCode, reply.hijack().getHeaders() as OutgoingHttpHeaders);
-    let patience = timerDelay(this.clientTimeout);
+    let remainingMs = timerDelay(this.clientTimeout);
     let resume: (() => void) | undefined;
     raw.on('drain', () => resume?.());
     onceAnswered(reply, () => resume?.());
@@ -48,10 +48,10 @@ export class Outflow {
       for await (const chunk of chunks) {
         if (socket.destroyed) return;
         if (hasBody && !raw.write(chunk)) {
-          const [start, release] = [performance.now(), this.hold(socket, chunk.length, patience)];
+          const [start, release] = [performance.now(), this.track(socket, chunk.length, remainingMs)];
           await new Promise<void>((resolve) => (resume = resolve));
           release();
-          patience -= performance.now() - start;
+          remainingMs -= performance.now() - start;
         }
         // A quick client drains within the turn, and would otherwise keep the server to itself.
         await nextTurn();
@@ -64,7 +64,7 @@ export class Outflow {
   }
 
   /** Gives the function to call when the bytes have gone. */
-  private hold(socket: Socket, bytes: number, patienceMs: number): () => void {
+  private track(socket: Socket, bytes: number, timeoutMs: number): () => void {
     const entry = { socket, bytes, since: performance.now() };
     this.unread.add(entry);
     this.unreadBytes += bytes;
@@ -73,7 +73,7 @@ export class Outflow {
       oldest.socket.destroy();
       this.forget(oldest);
     }
-    const timer = setTimeout(() => socket.destroy(), Math.max(0, patienceMs));
+    const timer = setTimeout(() => socket.destroy(), Math.max(0, timeoutMs));
     return () => {
       clearTimeout(timer);
       this.forget(entry);

@@ -1,13 +1,13 @@
 // Prepares large requests a slice at a time, and keeps the requests of each context in the order that they came.
 import { JsonScanner } from '../formats/json/scanner.js';
 
-/** Yields wherever other requests may have a turn. */
+/** Yields wherever other requests may run. */
 export type Preparation<T> = Generator<void, T>;
 
 export type Steps<T> = Iterator<void, T>;
 
 /** Takes a step, and tells whether that was the last. */
-type Task = () => boolean;
+type Stepper = () => boolean;
 
 /** Under a millisecond's work. */
 const SLICE_BYTES = 256 * 1024;
@@ -17,17 +17,17 @@ export function* scanInSlices(text: Buffer, onItem?: (start: number) => void): P
   while (!scanner.scan(SLICE_BYTES)) yield;
 }
 
-export class Pacer {
-  private readonly lines = new Map<string, Task[]>();
+export class Scheduler {
+  private readonly queues = new Map<string, Stepper[]>();
 
-  /** Those of one `line` run one after another. A small one with none ahead of it is done when this returns. */
+  /** Those with the same `key` run one after another. A small one with none ahead of it is done when this returns. */
   run<T>(
-    line: string | undefined,
+    key: string | undefined,
     steps: Steps<T>,
     onDone: (value: T) => void,
     onError: (error: unknown) => void,
   ): void {
-    const task: Task = () => {
+    const stepper: Stepper = () => {
       try {
         const step = steps.next();
         if (step.done) onDone(step.value);
@@ -37,17 +37,17 @@ export class Pacer {
         return true;
       }
     };
-    const ahead = line === undefined ? undefined : this.lines.get(line);
-    if (ahead) ahead.push(task);
-    else if (!task()) this.resume(line, [task]);
+    const ahead = key === undefined ? undefined : this.queues.get(key);
+    if (ahead) ahead.push(stepper);
+    else if (!stepper()) this.resume(key, [stepper]);
   }
 
-  private resume(line: string | undefined, tasks: Task[]): void {
-    if (line !== undefined) this.lines.set(line, tasks);
+  private resume(key: string | undefined, queue: Stepper[]): void {
+    if (key !== undefined) this.queues.set(key, queue);
     setImmediate(() => {
-      while (tasks[0]?.()) tasks.shift();
-      if (tasks.length > 0) this.resume(line, tasks);
-      else if (line !== undefined) this.lines.delete(line);
+      while (queue[0]?.()) queue.shift();
+      if (queue.length > 0) this.resume(key, queue);
+      else if (key !== undefined) this.queues.delete(key);
     });
   }
 }

@@ -1,35 +1,35 @@
 // What the routes share: their dependencies, and the caller that a request stands for.
 import type { FastifyRequest, FastifySchema } from 'fastify';
-import type { Caller } from '../service/generation.js';
+import type { Caller } from '../service/executor.js';
 import type { Metrics } from '../service/metrics.js';
 import type { Service } from '../service/service.js';
 import { Bodies } from './bodies.js';
 import { Guards } from './guards.js';
-import { Outflow } from './outflow.js';
+import { ReplySender } from './reply-sender.js';
 
-export interface Door {
+export interface Dependencies {
   service: Service;
   metrics: Metrics;
   guards: Guards;
   bodies: Bodies;
-  outflow: Outflow;
+  sender: ReplySender;
   cacheSeconds: number;
   clientTimeout: number;
 }
 
-/** For an app that is only described. It never listens, so nothing is behind this door. */
-export function closedDoor(): Door {
+/** For an app that is only described. It never listens, so it needs no service. */
+export function stubDependencies(): Dependencies {
   const clientTimeout = 1;
   return {
     get service(): never {
-      throw new Error('a closed door has no service');
+      throw new Error('an app that is only described has no service');
     },
     get metrics(): never {
-      throw new Error('a closed door has no metrics');
+      throw new Error('an app that is only described has no metrics');
     },
     guards: new Guards([], false),
     bodies: new Bodies(0),
-    outflow: new Outflow(clientTimeout),
+    sender: new ReplySender(clientTimeout),
     cacheSeconds: 0,
     clientTimeout,
   };

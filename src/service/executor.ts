@@ -1,4 +1,4 @@
-// One routine table with the workers that serve it. A reload makes a new generation, and retires the old one.
+// One routine table with the workers that serve it. A reload makes a new executor, and closes the old one.
 import { createCompiler } from '../kinds/index.js';
 import { Failure } from '../model/errors.js';
 import { needsContext, type Routine } from '../model/routine.js';
@@ -7,7 +7,7 @@ import type { Host } from '../pool/child.js';
 import { Contexts } from '../pool/contexts.js';
 import { Pool } from '../pool/pool.js';
 import { Planner } from '../plan/planner.js';
-import { Pacer, type Steps } from './pacer.js';
+import { Scheduler, type Steps } from './scheduler.js';
 
 /** Who is calling, and how. */
 export interface Caller {
@@ -18,33 +18,33 @@ export interface Caller {
 }
 
 /** Counts the requests that were accepted in some stretch of time and are not yet answered. */
-export class Holds {
+export class PendingRequests {
   private count = 0;
-  private onNone?: () => void;
+  private onDrained?: () => void;
 
-  take(): this {
+  add(): this {
     this.count++;
     return this;
   }
 
-  release(): void {
-    if (--this.count === 0) this.onNone?.();
+  remove(): void {
+    if (--this.count === 0) this.onDrained?.();
   }
 
-  async none(): Promise<void> {
-    if (this.count > 0) await new Promise<void>((resolve) => (this.onNone = resolve));
+  async drained(): Promise<void> {
+    if (this.count > 0) await new Promise<void>((resolve) => (this.onDrained = resolve));
   }
 }
 
 /** No context id is this short. */
-const DEFAULT_LINE = '';
+const DEFAULT_CONTEXT_KEY = '';
 
-export class Generation {
+export class Executor {
   readonly pool: Pool;
   readonly contexts: Contexts;
-  readonly pacer = new Pacer();
-  holds = new Holds();
-  private earlierHolds: Promise<unknown> = Promise.resolve();
+  readonly scheduler = new Scheduler();
+  pending = new PendingRequests();
+  private earlierDrained: Promise<unknown> = Promise.resolve();
   private readonly planners: Planner[] = [];
   private readonly stateful: boolean[];
 
@@ -66,48 +66,48 @@ export class Generation {
   }
 
   /** Names the context that a call runs in, if it runs in one. With no routine, the call might be to any. */
-  lineOf(routine: Routine | undefined, { context }: Caller): string | undefined {
-    return context ?? (!routine || this.stateful[routine.id] ? DEFAULT_LINE : undefined);
+  contextKeyOf(routine: Routine | undefined, { context }: Caller): string | undefined {
+    return context ?? (!routine || this.stateful[routine.id] ? DEFAULT_CONTEXT_KEY : undefined);
   }
 
   /** The pool for a call, if it can take one more request. */
   admit(routine: Routine, caller: Caller): Pool {
-    const pool = this.lineOf(routine, caller) === undefined ? this.pool : this.contexts.get(caller.context);
+    const pool = this.contextKeyOf(routine, caller) === undefined ? this.pool : this.contexts.get(caller.context);
     const { maxQueue } = this.host.limits;
     if (pool.backlog < 0 || this.waiting < maxQueue) return pool;
     throw new Failure('overloaded', `${maxQueue} requests are waiting already (--max-queue)`);
   }
 
-  /** Prepares a request in its turn, and keeps this generation from retiring meanwhile. */
-  async prepare<T>(line: string | undefined, steps: Steps<T | Promise<T>>): Promise<T> {
-    const holds = this.holds.take();
-    return new Promise<T>((resolve, reject) => this.pacer.run(line, steps, resolve, reject)).finally(() =>
-      holds.release(),
+  /** Prepares a request after the earlier ones of its context, and keeps this executor from closing meanwhile. */
+  async prepare<T>(contextKey: string | undefined, steps: Steps<T | Promise<T>>): Promise<T> {
+    const pending = this.pending.add();
+    return new Promise<T>((resolve, reject) => this.scheduler.run(contextKey, steps, resolve, reject)).finally(() =>
+      pending.remove(),
     );
   }
 
   /** Tells whether the context is new. */
   openContext(id: string): Promise<boolean> {
-    return this.inTurn(id, () => this.contexts.open(id));
+    return this.runInOrder(id, () => this.contexts.open(id));
   }
 
   endContext(id: string): Promise<void> {
-    return this.inTurn(id, () => this.contexts.end(id));
+    return this.runInOrder(id, () => this.contexts.end(id));
   }
 
   /** After the context's calls that came earlier and are still being checked. */
-  inTurn<T>(line: string | undefined, act: () => Promise<T>): Promise<T> {
-    return this.prepare(line, { next: () => ({ done: true, value: act() }) });
+  runInOrder<T>(contextKey: string | undefined, act: () => Promise<T>): Promise<T> {
+    return this.prepare(contextKey, { next: () => ({ done: true, value: act() }) });
   }
 
   /** Resolves when the requests that have been accepted so far are answered. */
   async settled(): Promise<void> {
-    const { holds } = this;
-    this.holds = new Holds();
-    await (this.earlierHolds = Promise.all([this.earlierHolds, holds.none()]));
+    const { pending } = this;
+    this.pending = new PendingRequests();
+    await (this.earlierDrained = Promise.all([this.earlierDrained, pending.drained()]));
   }
 
-  async retire(): Promise<void> {
+  async close(): Promise<void> {
     await this.settled();
     await Promise.all([this.pool.close(), this.contexts.close()]);
   }
