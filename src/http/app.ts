@@ -32,6 +32,11 @@ function requestIds(): (request: IncomingMessage) => string {
     typeof given === 'string' && PLAIN_ID.test(given) ? given : `${prefix}-${(count++).toString(36)}`;
 }
 
+/** No route has a schema to compile, and Fastify's own compilers are slow to import. */
+function noCompiler(): never {
+  throw new Error('routes describe themselves in config.doc, not in a schema');
+}
+
 function noRoute(app: FastifyInstance, request: FastifyRequest, reply: FastifyReply): never {
   const [url = ''] = request.url.split('?');
   const allowed = METHODS.filter((method) => app.findRoute({ method, url }) !== null);
@@ -57,6 +62,7 @@ export async function buildApp(deps: Dependencies, log?: FastifyBaseLogger): Pro
       requireHostHeader: false,
     },
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 16 * 1024, querystringParser: () => ({}) },
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
     clientErrorHandler: answerClientError,
     frameworkErrors: (error, request, reply) => sendError(reply.header('x-request-id', request.id), error),
   });
