@@ -6,12 +6,12 @@ WORKDIR /opt/routined
 COPY package.json package-lock.json ./
 # koffi comes prebuilt, and `prepare` would look for sources that are not here yet.
 RUN npm ci --ignore-scripts --no-audit --no-fund
-COPY tsconfig.base.json tsconfig.json ./
+COPY tsconfig.base.json tsconfig.json rolldown.config.js ./
 COPY src src
 COPY page page
 RUN npm run build \
     && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
-    && rm -r src page/*.ts page/tsconfig.json tsconfig*.json package-lock.json
+    && rm -r src page/*.ts page/tsconfig.json tsconfig*.json rolldown.config.js package-lock.json
 COPY LICENSE docker/healthcheck.js ./
 COPY include include
 COPY routines.d routines.d
