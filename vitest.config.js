@@ -1,14 +1,26 @@
 import { defineConfig } from 'vitest/config';
 
-const timeouts = { testTimeout: 60_000, hookTimeout: 60_000 };
+const common = { testTimeout: 60_000, hookTimeout: 60_000, setupFiles: ['test/support/setup.ts'] };
+
+const basic = {
+  name: 'basic',
+  include: ['test/**/*.test.ts'],
+  exclude: ['test/system/**'],
+  // Many tests wait for a time limit or a process, so a third file keeps two cores busy.
+  maxWorkers: 3,
+  // The state is in the servers that a file starts, so files can share a process and its imports.
+  isolate: false,
+  // No test uses TLS, and each of the many Node processes would parse these certificates as it starts.
+  env: { NODE_EXTRA_CA_CERTS: '' },
+};
+
+// Vitest runs projects with different numbers of workers only in different groups.
+const system = { name: 'system', include: ['test/system/**/*.test.ts'], sequence: { groupOrder: 1 } };
 
 export default defineConfig({
   test: {
     maxWorkers: 2,
     reporters: ['dot'],
-    projects: [
-      { test: { name: 'basic', include: ['test/**/*.test.ts'], exclude: ['test/system/**'], ...timeouts } },
-      { test: { name: 'system', include: ['test/system/**/*.test.ts'], ...timeouts } },
-    ],
+    projects: [{ test: { ...basic, ...common } }, { test: { ...system, ...common } }],
   },
 });

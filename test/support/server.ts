@@ -5,13 +5,12 @@ import http from 'node:http';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import supertest from 'supertest';
-import { afterAll } from 'vitest';
 import { ROOT } from './workspace.js';
 
 export const BIN = path.join(ROOT, 'dist/cli/main.js');
 
 const children = [];
-afterAll(() => children.splice(0).forEach((child) => child.kill('SIGKILL')));
+export const killServers = () => children.splice(0).forEach((child) => child.kill('SIGKILL'));
 
 export function cli(args, { env = {}, cwd = ROOT } = {}) {
   const options = { encoding: 'utf8', timeout: 50_000, maxBuffer: 1 << 28, cwd, env: { ...process.env, ...env } };

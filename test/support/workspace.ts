@@ -3,13 +3,13 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { afterAll } from 'vitest';
 
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 
 const COMPILERS = { '.c': 'cc', '.cpp': 'c++', '.f90': 'gfortran' };
 const folders = [];
-afterAll(() => folders.splice(0).forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
+export const removeWorkspaces = () =>
+  folders.splice(0).forEach((folder) => fs.rmSync(folder, { recursive: true, force: true }));
 
 /** Writes `{ name: content }` to a new folder, and builds each NAME.c, .cpp or .f90 as libNAME.so. */
 export function workspace(files = {}) {
