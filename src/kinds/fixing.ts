@@ -20,8 +20,9 @@ function compileVariable(
   { routine, native }: Compiler,
 ): () => unknown {
   if (native) {
-    const address = native.addressOf(routine.links.get(linkKey(variable))!);
-    return () => codec.load!(new Memory(native.copy(address, type.bytes!)), 0);
+    // A struct that is only returned has no link, and never comes to use one.
+    const link = routine.links.get(linkKey(variable))!;
+    return () => codec.load!(new Memory(native.copy(native.addressOf(link), type.bytes!)), 0);
   }
   return () => {
     if (type.number) throw new OnlyWorkerKnows(variable.target);
