@@ -132,7 +132,9 @@ export function cellsOf(
 /** The layout of so many of one type in a row. */
 export function repeated(element: Type, count: number): Pick<Type, 'bytes' | 'cells' | 'elements' | 'handles'> {
   const bytes = count * element.bytes!;
-  const cells = cellsOf(bytes, () => Array.from({ length: count }, (_, index) => [element, index * element.bytes!]));
+  // Any number of empty texts have no bytes.
+  const length = bytes > 0 ? count : 0;
+  const cells = cellsOf(bytes, () => Array.from({ length }, (_, index) => [element, index * element.bytes!]));
   return { bytes, cells, elements: count * element.elements, handles: count * element.handles };
 }
 
