@@ -68,11 +68,21 @@ export class FieldCodec {
     plan.path.leave();
   }
 
-  /** For a field that is fixed. */
-  compileFixing(): Check {
-    const { field, index } = this;
-    const valueFor = compileFixed(field, field.fixed!, this.codec, this.compiler);
-    return (slots, plan) => void (slots[index]!.value = valueFor(slots, plan.path));
+  /** Nothing unless the field is fixed, or is a struct with fixed fields, which may not have been sent. */
+  compileFixing(): Check | undefined {
+    const { field, index, codec } = this;
+    if (field.fixed) {
+      const valueFor = compileFixed(field, field.fixed, codec, this.compiler);
+      return (slots, plan) => void (slots[index]!.value = valueFor(slots, plan.path));
+    }
+    if (!codec.preset || !codec.storesBlank) return undefined;
+    return (slots, plan) => {
+      const slot = slots[index]!;
+      if (slot.given || slot.absent) return;
+      plan.path.enter(field.name);
+      slot.value = codec.preset!(plan);
+      plan.path.leave();
+    };
   }
 
   /** Settles its room, and counts it. */
@@ -88,6 +98,7 @@ export class FieldCodec {
 
   /** Puts what native code gets at this place: the value, or the address of a new buffer that holds it. */
   store(slot: Slot, memory: Memory, offset: number): void {
+    if (slot.absent && this.liesInStruct) return;
     if (slot.absent) ADDRESS.write(memory.view, offset, 0);
     else if (this.field.kept) this.native.keep(() => this.storePresent(slot, memory, offset));
     else this.storePresent(slot, memory, offset);

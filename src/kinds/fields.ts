@@ -102,18 +102,19 @@ export class Fields {
   }
 
   /** What follows the reading. Each fixed value is worked out as late as it can be, so that a requirement can guard it. */
-  compileChecks(requires: Condition[], chosen = this.all): Check[] {
+  compileChecks(requires: Condition[]): Check[] {
     const { all } = this;
     const checks: Check[] = [];
     const done = new Set<number>();
     function fix(index: number): void {
-      const { fixed } = all[index]!.field;
-      if (fixed === undefined || done.has(index)) return;
+      if (done.has(index)) return;
       done.add(index);
+      const { fixed } = all[index]!.field;
       if (isExpression(fixed)) valuesIn(fixed).forEach(fix);
-      checks.push(all[index]!.compileFixing());
+      const check = all[index]!.compileFixing();
+      if (check) checks.push(check);
     }
-    for (const { field, index } of chosen) if (field.fixed?.form === 'text') fix(index);
+    for (const { field, index } of all) if (field.fixed?.form === 'text') fix(index);
     for (const condition of requires) {
       [condition.left, condition.right].flatMap(valuesIn).forEach(fix);
       const whyNot = compileCondition(condition);
@@ -122,8 +123,8 @@ export class Fields {
         if (reason !== undefined) throw new Failure('requirement-failed', reason);
       });
     }
-    for (const { index } of chosen) fix(index);
-    for (const each of chosen) if (each.needsFitting) checks.push((slots, plan) => each.fit(slots, plan));
+    for (const { index } of all) fix(index);
+    for (const each of all) if (each.needsFitting) checks.push((slots, plan) => each.fit(slots, plan));
     return checks;
   }
 }

@@ -25,7 +25,9 @@ function floatType(name: string, cell: Cell, max: number): FloatType {
 export const SINGLE = floatType('SINGLE-FLOAT', 'float', 3.4028235e38);
 export const DOUBLE = floatType('DOUBLE-FLOAT', 'double', Number.MAX_VALUE);
 
-export function floatCodec(type: FloatType): Required<Omit<Codec<number>, 'storesBlank' | 'fit' | 'measure'>> {
+export function floatCodec(
+  type: FloatType,
+): Required<Omit<Codec<number>, 'storesBlank' | 'preset' | 'fit' | 'measure'>> {
   const { read, write } = CELLS[type.cell];
   const isSingle = type.cell === 'float';
   const outOfRange = (): Misfit => new Misfit('out-of-range', `${withArticle(type)} holds ${-type.max} to ${type.max}`);

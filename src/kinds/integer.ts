@@ -34,7 +34,9 @@ function lostDigits({ numeral, value }: Atom): boolean {
   return written !== significantDigits(String(value)) && written !== significantDigits(String(BigInt(value)));
 }
 
-export function integerCodec(type: IntegerType): Required<Omit<Codec<Numeric>, 'storesBlank' | 'fit' | 'measure'>> {
+export function integerCodec(
+  type: IntegerType,
+): Required<Omit<Codec<Numeric>, 'storesBlank' | 'preset' | 'fit' | 'measure'>> {
   const { min, max } = type;
   const { read, write } = CELLS[type.cell];
   const [low, high] = [Number(min), Number(max)];

@@ -51,6 +51,8 @@ export interface Codec<Value = unknown> {
   readonly blank: Value;
   /** Zeroed memory is not yet the blank. */
   readonly storesBlank?: boolean;
+  /** The blank with its fixed parts worked out, for expressions to read. */
+  preset?(plan: Plan): Value;
   /** A value that does not fit may be refused with a Misfit. */
   read(reader: Reader, plan: Plan): Value;
   fromFixed?(value: Numeric | string, fixed: Fixed): Value;

@@ -25,7 +25,7 @@ export class Slot {
   /** The buffer that it was passed in. */
   allocation: Allocation | undefined = undefined;
 
-  /** One that is `absent` goes as a null pointer. */
+  /** One that is `absent` goes as a null pointer, or stays zero if it lies in a struct. */
   constructor(
     public value: unknown,
     public absent: boolean,

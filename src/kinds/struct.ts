@@ -75,8 +75,7 @@ class StructCodec implements Codec<Slot[]> {
   readonly storesBlank: boolean;
   private readonly fields: Fields;
   private readonly checks: Check[];
-  private readonly presets: FieldCodec[];
-  private readonly presetChecks: Check[];
+  private readonly isPreset: boolean[];
   private readonly shown: FieldCodec[];
   /** Those that the sizes of the shown ones read, if any of these has a size. */
   private readonly sizing: FieldCodec[] | undefined;
@@ -88,10 +87,9 @@ class StructCodec implements Codec<Slot[]> {
     const names = type.fields.filter(isArgument).map(({ name }) => name);
     const { all } = (this.fields = new Fields(type.fields, compiler, recordComplaints(type, names), type.offsets));
     this.checks = this.fields.compileChecks([]);
+    this.isPreset = type.fields.map(isPreset);
+    this.storesBlank = this.isPreset.includes(true);
     this.blank = this.blankSlots();
-    this.presets = all.filter(({ field }) => isPreset(field));
-    this.presetChecks = this.fields.compileChecks([], this.presets);
-    this.storesBlank = this.presets.length > 0;
     this.shown = all.filter(({ field }) => isShown(field));
     const expressions = this.shown.flatMap(({ field }) => expressionsAfter(field));
     const read = new Set(expressions.flatMap(valuesIn));
@@ -109,8 +107,15 @@ class StructCodec implements Codec<Slot[]> {
     return slots;
   }
 
-  store(slots: Slot[], memory: Memory, offset: number): void {
-    if (slots === this.blank) return this.storePresets(memory, offset);
+  preset(plan: Plan): Slot[] {
+    const slots = this.blankSlots();
+    for (const check of this.checks) check(slots, plan);
+    return slots;
+  }
+
+  store(value: Slot[], memory: Memory, offset: number): void {
+    if (value === this.blank && !this.storesBlank) return;
+    const slots = value === this.blank ? this.preset(new Plan([], new Path(), Infinity)) : value;
     for (const each of this.fields.all) each.store(slots[each.index]!, memory, offset + each.offset!);
   }
 
@@ -134,14 +139,7 @@ class StructCodec implements Codec<Slot[]> {
   }
 
   private blankSlots(): Slot[] {
-    return this.fields.all.map(({ codec }) => new Slot(codec.blank, false));
-  }
-
-  private storePresets(memory: Memory, offset: number): void {
-    const slots = this.blankSlots();
-    const plan = new Plan(slots, new Path(), Infinity);
-    for (const check of this.presetChecks) check(slots, plan);
-    for (const each of this.presets) each.store(slots[each.index]!, memory, offset + each.offset!);
+    return this.fields.all.map(({ codec, index }) => new Slot(codec.blank, !this.isPreset[index]));
   }
 
   private loaded(wanted: FieldCodec[], memory: Memory, offset: number): Slot[] {
