@@ -39,10 +39,12 @@ class ArrayCodec implements Codec<Elements> {
   constructor(
     private readonly type: ArrayType,
     private readonly element: Codec,
+    isInWorker: boolean,
   ) {
     this.storesBlank = element.storesBlank;
     this.sizes = type.sizes.map((size) => new Size(size));
-    this.reader = new ElementReader(type, element);
+    // Defaults can make structs far larger than their text, and the server has no use for them.
+    this.reader = new ElementReader(type, element, isInWorker || element.fit !== undefined);
   }
 
   read(reader: Reader, plan: Plan): Elements {
@@ -147,7 +149,7 @@ class ArrayCodec implements Codec<Elements> {
 
 export const array: Kind<ArrayType> = {
   types: [],
-  codec: (type, compiler) => new ArrayCodec(type, compiler.codecOf(type.element)),
+  codec: (type, compiler) => new ArrayCodec(type, compiler.codecOf(type.element), compiler.native !== undefined),
   schema: ({ sizes, element }, direction, schemas) => sizes.reduce(arrayOf, schemas.of(element, direction)),
   examples: arrayExamples,
 };

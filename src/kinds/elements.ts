@@ -9,8 +9,8 @@ import { Misfit } from './misfit.js';
 import { pastElementLimit, type Plan } from './plan.js';
 
 const FIRST_BYTES = 128;
-/** A larger element is mostly padding or blank text, which the server should not have to hold. */
-const LARGEST_PACKED_BYTES = 256;
+/** An element with more for each field is mostly blank text, which need not be held before the call is accepted. */
+const MOST_PACKED_FIELD_BYTES = 64;
 
 /** In the order in which they were sent. Padding is not stored. */
 export class Elements implements Measurable {
@@ -47,11 +47,14 @@ export class ElementReader {
   constructor(
     private readonly type: Type,
     private readonly element: Codec,
+    /** Otherwise they are only checked and counted. */
+    private readonly holds = true,
   ) {
     const { bytes, contents, cell, fields, elements } = type.element!;
     this.isCell = cell !== undefined;
     this.weight = fields ? elements : 0;
-    this.bytes = contents.includes('address') || element.fit || bytes! > LARGEST_PACKED_BYTES ? undefined : bytes;
+    const isSparse = bytes! > MOST_PACKED_FIELD_BYTES * (fields?.length ?? 1);
+    this.bytes = !holds || contents.includes('address') || element.fit || isSparse ? undefined : bytes;
   }
 
   read(reader: Reader, plan: Plan): Elements {
@@ -86,6 +89,7 @@ export class ElementReader {
     // A struct may take far more room than the text that it was sent in, so the limit cannot wait for the end.
     if (weight > 0 && plan.elements + elements.count * weight > plan.allowance)
       throw pastElementLimit(plan.elements + elements.count * weight, plan.allowance);
+    if (!this.holds) return;
     if (bytes === undefined) return void elements.items!.push(value);
     const end = (index + 1) * bytes;
     if (end > elements.packed!.bytes.length) {

@@ -51,8 +51,14 @@ export class FieldCodec {
     return this.offset !== undefined && !this.field.indirect;
   }
 
+  /** What it counts against `--max-elements`, if it has no sizes. An array can hold any number of pointers to structs. */
+  private get weight(): number {
+    const { fields, elements, innerElements = 0 } = this.field.type;
+    return fields && this.offset !== undefined ? elements : innerElements;
+  }
+
   get needsFitting(): boolean {
-    return this.codec.fit !== undefined || (!this.liesInStruct && Boolean(this.field.type.innerElements));
+    return this.codec.fit !== undefined || (!this.liesInStruct && this.weight > 0);
   }
 
   newSlot(): Slot {
@@ -87,13 +93,13 @@ export class FieldCodec {
 
   /** Settles its room, and counts it. */
   fit(slots: Slot[], plan: Plan): void {
-    const { name, type } = this.field;
+    const { name } = this.field;
     const slot = slots[this.index]!;
     if (slot.absent) return;
     plan.path.enter(name);
     const extent = (slot.extent = this.codec.fit?.(slot.value, slots, plan));
     plan.path.leave();
-    if (!this.liesInStruct) plan.elements += extent?.elements ?? type.innerElements!;
+    if (!this.liesInStruct) plan.elements += extent?.elements ?? this.weight;
   }
 
   /** Puts what native code gets at this place: the value, or the address of a new buffer that holds it. */
@@ -136,7 +142,9 @@ export class FieldCodec {
     if (address === 0) return output.writer.null();
     const own = this.native.find(address);
     const extent = this.measure(slots, own?.extent, own?.bytes ?? Infinity);
-    if (!own) output.spend(extent?.elements ?? field.type.innerElements ?? 0);
+    if (!own) output.spend(extent?.elements ?? this.weight);
+    // Empty rows take no bytes, so a buffer of ours does not limit them.
+    else if (extent?.bytes === 0) output.spend(Math.max(0, extent.elements - (own.extent?.elements ?? 0)));
     const source = this.sourceAt(address, own, extent?.bytes ?? field.type.bytes!);
     codec.write(source.memory, source.offset, output, extent);
   }
