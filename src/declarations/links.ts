@@ -1,6 +1,7 @@
 // Finds the variables and the routines that fixed values and defaults name.
 import { type CallbackType, whyNotFitting } from '../kinds/callback.js';
-import type { Link, Signature } from '../model/routine.js';
+import { getOrAdd } from '../model/maps.js';
+import { type Link, linkKey, type Signature } from '../model/routine.js';
 import { elementOf, type Field, isLinked, type Linked, type Type, withArticle } from '../model/types.js';
 import { count, shorten, someOf } from '../model/wording.js';
 import { Malformed } from './cursor.js';
@@ -19,10 +20,18 @@ const WITHIN_STRUCTS = new WeakMap<Field[], Mention[]>();
 export function mentionsIn(fields: Field[]): Mention[] {
   const known = WITHIN_STRUCTS.get(fields);
   if (known) return known;
-  const mentions = fields.flatMap(({ type, fixed, fallback }) => {
+  const all = [...new Set(fields.map(({ type }) => elementOf(type).fields))].flatMap((inner) =>
+    mentionsIn(inner ?? []),
+  );
+  for (const { type, fixed, fallback } of fields) {
     const linked = fixed ?? fallback;
-    return isLinked(linked) ? [{ linked, type }] : mentionsIn(elementOf(type).fields ?? []);
-  });
+    if (isLinked(linked)) all.push({ linked, type });
+  }
+  // Each routine that uses a struct goes through its mentions, so repeats are dropped.
+  const distinct = new Map<string, Mention>();
+  for (const each of all)
+    getOrAdd(distinct, `${linkKey(each.linked)} ${each.type.defined?.digest ?? each.type.name}`, () => each);
+  const mentions = [...distinct.values()];
   if (fields.length > 0) WITHIN_STRUCTS.set(fields, mentions);
   return mentions;
 }

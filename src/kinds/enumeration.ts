@@ -24,16 +24,34 @@ export function enumerationType(name: string, base: IntegerType, members: Member
   return type;
 }
 
-function namesOf({ members }: EnumerationType): string[] {
-  return members.map(([name]) => name);
+interface Index {
+  byName: Map<string, Numeric>;
+  byValue: Map<Numeric, string>;
+  /** For messages. */
+  listed: string;
+}
+
+/** Each routine makes its own codecs, and many may use one long enumeration. */
+const INDEXES = new WeakMap<Members, Index>();
+
+function indexOf({ members }: EnumerationType): Index {
+  const known = INDEXES.get(members);
+  if (known) return known;
+  const byValue = new Map<Numeric, string>();
+  for (const [name, value] of members) getOrAdd(byValue, value, () => name);
+  const listed = someOf(members, 'or', ([name, value]) => `${name} (${value})`, MOST_LISTED);
+  const index = { byName: new Map(members), byValue, listed };
+  INDEXES.set(members, index);
+  return index;
+}
+
+function namesOf({ members }: EnumerationType, most = Infinity): string[] {
+  return members.slice(0, most).map(([name]) => name);
 }
 
 function enumerationCodec(type: EnumerationType): Codec<Numeric> {
   const numbers = integerCodec(type);
-  const byName = new Map(type.members);
-  const byValue = new Map<Numeric, string>();
-  for (const [name, value] of type.members) getOrAdd(byValue, value, () => name);
-  const listed = someOf(type.members, 'or', ([name, value]) => `${name} (${value})`, MOST_LISTED);
+  const { byName, byValue, listed } = indexOf(type);
   function valueOf(reader: Reader): Numeric | undefined {
     const kind = reader.readAtom();
     if (kind === 'symbol') return byName.get(reader.word.toLowerCase());
@@ -45,7 +63,7 @@ function enumerationCodec(type: EnumerationType): Codec<Numeric> {
     read(reader): Numeric {
       const value = valueOf(reader);
       if (value !== undefined && byValue.has(value)) return value;
-      const hint = reader.kind === 'symbol' ? didYouMean(reader.word, namesOf(type).slice(0, MOST_LISTED)) : undefined;
+      const hint = reader.kind === 'symbol' ? didYouMean(reader.word, namesOf(type, MOST_LISTED)) : undefined;
       throw new Misfit(
         reader.kind === 'null' ? 'type-mismatch' : 'out-of-range',
         `${withArticle(type)} is ${listed}`,
@@ -69,7 +87,7 @@ function safeValues({ members }: EnumerationType): number[] {
 export const enumeration: Kind<EnumerationType> = {
   types: [],
   fixedProblem: integerProblem,
-  show: ({ members }, value) => members.find((member) => member[1] === value)?.[0],
+  show: (type, value) => indexOf(type).byValue.get(value),
   codec: enumerationCodec,
   schema(type, direction, schemas) {
     const values = safeValues(type);
@@ -79,7 +97,7 @@ export const enumeration: Kind<EnumerationType> = {
       : schemas.of({ ...type, kind: 'integer', defined: undefined }, direction);
     return anyOf({ ...STRING, enum: namesOf(type) }, number);
   },
-  examples: (type) => namesOf(type).slice(0, MOST_EXAMPLES),
+  examples: (type) => namesOf(type, MOST_EXAMPLES),
   describe: ({ members }) => ({
     members: members.map(([name, value]) => ({
       name,
