@@ -6,15 +6,15 @@ import type { Block } from './blocks.js';
 import { Clashes } from './clashes.js';
 import { AlreadyReported, attempt, Cursor, Malformed } from './cursor.js';
 import { type Diagnostics, type Place, showPlace } from './diagnostics.js';
-import { parseConstant } from './expressions.js';
+import { parseConstant, wordsIn } from './expressions.js';
 import { numberOf } from './literals.js';
 import { RESERVED_WORDS } from './parameter-syntax.js';
-import { keyword, type List, showNode, type Token } from './read.js';
+import { keyword, type List, type Node, showNode, type Token } from './read.js';
 import { Scopes } from './scope.js';
 import { finishEnumeration, parseCallback, parseMember, parseStruct, readEnumeration } from './type-forms.js';
 import type { Literal, Vocabulary } from './vocabulary.js';
 
-/** They are parsed by recursion. */
+/** Types are parsed by recursion. */
 const MOST_PENDING = 40;
 const MOST_HINTED = 1000;
 
@@ -22,6 +22,8 @@ interface Definition<T> {
   block: Block;
   name: Token;
   parse: () => T;
+  /** That of a constant or a member. */
+  expression?: Node;
   state: 'unparsed' | 'pending' | 'parsed';
   /** Nothing if it has an error. */
   value?: T;
@@ -87,7 +89,7 @@ export class Definitions {
     }
     this.types.share(blocks);
     this.constants.share(blocks);
-    for (const definition of this.constants.all) this.settle(definition);
+    for (const definition of this.constants.all) this.settleConstant(definition);
     for (const definition of this.types.all) this.settle(definition);
   }
 
@@ -128,6 +130,7 @@ export class Definitions {
       this.addConstant(
         block,
         token,
+        list.damaged ? undefined : form.peek(),
         unlessDamaged(() => {
           const value = parseConstant(form.take('a value'), vocabulary);
           form.finish('arithmetic goes in parentheses: (2 * n)');
@@ -145,10 +148,15 @@ export class Definitions {
     }
   }
 
-  private addConstant(block: Block, name: Token, parse: () => Literal): Definition<Literal> {
+  private addConstant(
+    block: Block,
+    name: Token,
+    expression: Node | undefined,
+    parse: () => Literal,
+  ): Definition<Literal> {
     if (numberOf(name) || /^[-+*/=<>]+$/.test(name.text))
       this.diagnostics.error(name, `${showNode(name)} cannot name a constant or a member`, 'choose another name');
-    return this.constants.add(block, name, parse);
+    return Object.assign(this.constants.add(block, name, parse), { expression });
   }
 
   private addEnumeration(block: Block, token: Token, form: Cursor, vocabulary: Vocabulary): void {
@@ -157,7 +165,7 @@ export class Definitions {
       ? undefined
       : attempt(this.diagnostics, () => readEnumeration(form, this.diagnostics));
     const members = syntax?.members.map(({ name, value }) =>
-      this.addConstant(block, name, () => parseMember(value, syntax.base, vocabulary)),
+      this.addConstant(block, name, value, () => parseMember(value, syntax.base, vocabulary)),
     );
     this.types.add(block, token, () => {
       if (!syntax || !members) throw new AlreadyReported(name);
@@ -169,12 +177,34 @@ export class Definitions {
     });
   }
 
+  /** Those that it names go first, and without recursion, since a chain of them may be as long as the file. */
+  private settleConstant(first: Definition<Literal>): void {
+    const waiting: { definition: Definition<Literal>; words: Token[] }[] = [];
+    function enter(definition: Definition<Literal> | undefined): void {
+      if (definition?.state !== 'unparsed') return;
+      definition.state = 'pending';
+      waiting.push({ definition, words: definition.expression ? wordsIn(definition.expression) : [] });
+    }
+    for (enter(first); waiting.length > 0;) {
+      const { definition, words } = waiting.at(-1)!;
+      const word = words.pop();
+      if (word) enter(this.constants.scopes.find(definition.block.name, word.text.toLowerCase()));
+      else this.parse(waiting.pop()!.definition);
+    }
+  }
+
   private settle<T>(definition: Definition<T>): void {
     if (definition.state !== 'unparsed') return;
     definition.state = 'pending';
     this.pending++;
-    definition.value = attempt(this.diagnostics, definition.parse);
+    this.parse(definition);
     this.pending--;
+  }
+
+  private parse<T>(definition: Definition<T>): void {
+    const { diagnostics } = this;
+    // Hints are slow to find, and no more could be shown.
+    if (!diagnostics.isFull(definition.name)) definition.value = attempt(diagnostics, definition.parse);
     definition.state = 'parsed';
   }
 
@@ -196,7 +226,7 @@ export class Definitions {
     if (definition.state === 'unparsed' && this.pending === MOST_PENDING)
       throw new Malformed(
         place,
-        `this is the end of a chain of ${MOST_PENDING} definitions, each of which needs a later one`,
+        `this is the end of a chain of ${MOST_PENDING} types, each of which needs a later one`,
         `define ${name} earlier`,
       );
     this.settle(definition);

@@ -44,6 +44,22 @@ export function parameterIndex(variable: Token, { parameters, noun }: Variables)
   throw new Malformed(variable, `no ${noun} is named ${showNode(variable)}`, hint);
 }
 
+/** A constant may have a function's name. */
+function isCall(list: List): boolean {
+  const head = keyword(list.first);
+  const second = list.after(list.first);
+  return head !== '' && (second ? !OPERATOR.test(keyword(second)) : FUNCTIONS.includes(head));
+}
+
+/** Adds the words of an expression that may name constants. */
+export function wordsIn(node: Node, words: Token[] = []): Token[] {
+  if (node.type === 'symbol') words.push(node);
+  if (node.type !== 'list') return words;
+  for (const item of new Cursor(node, isCall(node) ? 1 : 0).rest())
+    if (words.length < 2 * MAX_TERMS) wordsIn(item, words);
+  return words;
+}
+
 class Parser {
   private terms = 0;
 
@@ -110,14 +126,11 @@ class Parser {
 
   private list(list: List): Expression {
     const head = keyword(list.first);
-    const second = list.after(list.first);
-    // A constant may have a function's name.
-    const isArithmetic = second ? OPERATOR.test(keyword(second)) : !FUNCTIONS.includes(head);
-    if (head !== '' && !isArithmetic && !FUNCTIONS.includes(head)) {
+    const isFunction = isCall(list);
+    if (isFunction && !FUNCTIONS.includes(head)) {
       const hint = `the functions are ${listOf(FUNCTIONS)}, and + - * / stand between their operands`;
       throw new Malformed(list, `${showNode(list.first!)} is not a function`, hint);
     }
-    const isFunction = !isArithmetic && head !== '';
     const cursor = new Cursor(list, isFunction ? 1 : 0);
     const expression = isFunction ? this.call(head, cursor) : this.sum(cursor);
     cursor.finish(isFunction ? undefined : 'an operator (+ - * /) needs a space on each side');
