@@ -1,5 +1,7 @@
 // The values that a declaration gives to its fields: fixed ones, and defaults.
-import { kindOf } from '../kinds/index.js';
+import { createCompiler, kindOf } from '../kinds/index.js';
+import { Misfit } from '../kinds/misfit.js';
+import { Callees } from '../model/callees.js';
 import { valuesIn } from '../model/expression.js';
 import { type Field, type Fixed, isExpression, type Linked, type Type, withArticle } from '../model/types.js';
 import { Cursor, Malformed } from './cursor.js';
@@ -41,11 +43,24 @@ export function checkValue(value: Fixed, type: Type, node: Node): void {
   if (problem) throw new Malformed(node, `the value is ${showNode(node)}, but ${withArticle(type)} ${problem}`);
 }
 
+/** Unlike a fixed value, a default is converted before any call, so no call could report that it does not fit. */
+function checkConversion(value: Fixed, type: Type, node: Node): void {
+  if (value.form !== 'literal' && value.form !== 'text') return;
+  const nobody = { bareName: '', pure: false, links: new Map() };
+  const codec = createCompiler(nobody, new Callees({ routines: [], uses: new Map() })).codecOf(type);
+  try {
+    codec.fromFixed!(value.form === 'text' ? value.text : value.value, value);
+  } catch (error) {
+    throw error instanceof Misfit ? new Malformed(node, `the value is ${showNode(node)}, but ${error.message}`) : error;
+  }
+}
+
 export function parseDefault(node: Node, type: Type, variables: Variables): Fixed {
   const written = parseValue(node, type, variables);
   const value = isExpression(written) ? fold(written, node) : written;
   if (!value || value.form === 'variable') throw new Malformed(node, 'a DEFAULT is a constant');
   checkValue(value, type, node);
+  checkConversion(value, type, node);
   return value;
 }
 

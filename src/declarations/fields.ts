@@ -1,5 +1,6 @@
 // Turns the words of a list of parameters, or of a struct's fields, into checked fields.
 import { kindOf } from '../kinds/index.js';
+import { leaves } from '../model/expression.js';
 import { type Field, type Fixed, isArgument, isOutput, isWritable } from '../model/types.js';
 import { attempt, Malformed } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
@@ -82,6 +83,12 @@ function toField(syntax: ParameterSyntax, index: number, setting: Setting, resul
     if (type.sizes.length === 0 || (role === 'parameter' && !isOutput(field)))
       throw new Malformed(syntax.filled, 'only an array that is an output can be FILLED');
     field.filled = parseSize(syntax.filled, { ...variables, result });
+    if (role === 'field' && leaves(field.filled).some(({ form }) => form === 'size'))
+      throw new Malformed(
+        syntax.filled,
+        'a struct that comes back cannot tell what was sent',
+        'name a field that holds the count',
+      );
   }
   if (syntax.kept) field.kept = true;
   if (syntax.mechanism?.isDescriptor) field.descriptor = language === 'fortran' ? 'gfortran' : 'cfi';
