@@ -12,7 +12,10 @@ import { TypeSchemas } from './type-schemas.js';
 
 export async function registerSwagger(app: FastifyInstance): Promise<void> {
   const options: SwaggerOptions = {
-    openapi: { openapi: '3.1.0', info: { title: PRODUCT.name, version: PRODUCT.version, description: PRODUCT.description } },
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: PRODUCT.name, version: PRODUCT.version, description: PRODUCT.description },
+    },
     transform: ({ route, url }) => ({ schema: route.config?.doc ?? { hide: true }, url }),
   };
   await app.register(swagger, options);
@@ -26,7 +29,12 @@ export function openApiDocument(app: FastifyInstance, table: RoutineTable, needs
   return {
     ...base,
     tags: [...blocks.map((name) => ({ name })), { name: SERVICE_TAG, description: 'The routes that every server has' }],
-    paths: { ...Object.fromEntries(routines.map((each) => [routinePath(each), routineOperations(each, exampleFor(each, table), schemas)])), ...base.paths },
+    paths: {
+      ...Object.fromEntries(
+        routines.map((each) => [routinePath(each), routineOperations(each, exampleFor(each, table), schemas)]),
+      ),
+      ...base.paths,
+    },
     components: {
       schemas: { ...COMPONENTS, ...Object.fromEntries(schemas.components) },
       ...SHARED_PARTS,

@@ -22,12 +22,25 @@ const ROUTINE = object({
 
 const RPC_ID = anyOf(STRING, { type: 'number' }, NULL);
 const VERSION = { ...STRING, enum: ['2.0'] };
-const RPC_REQUEST = object({ jsonrpc: VERSION, method: STRING, params: ref('Arguments'), id: RPC_ID }, ['jsonrpc', 'method']);
+const RPC_REQUEST = object({ jsonrpc: VERSION, method: STRING, params: ref('Arguments'), id: RPC_ID }, [
+  'jsonrpc',
+  'method',
+]);
 const RPC_ERROR = object({ code: { type: 'integer' }, message: STRING, data: OBJECT });
-const RPC_RESPONSE = object({ jsonrpc: VERSION, id: RPC_ID, result: ref('Reply'), error: RPC_ERROR }, ['jsonrpc', 'id']);
+const RPC_RESPONSE = object({ jsonrpc: VERSION, id: RPC_ID, result: ref('Reply'), error: RPC_ERROR }, [
+  'jsonrpc',
+  'id',
+]);
 
-function doc(operationId: string, summary: string, replies: Record<number, [string, Schema]>, more: FastifySchema = {}): FastifySchema {
-  const described = Object.entries(replies).map(([status, [description, schema]]) => [status, { ...schema, description }] as const);
+function doc(
+  operationId: string,
+  summary: string,
+  replies: Record<number, [string, Schema]>,
+  more: FastifySchema = {},
+): FastifySchema {
+  const described = Object.entries(replies).map(
+    ([status, [description, schema]]) => [status, { ...schema, description }] as const,
+  );
   const response = { ...Object.fromEntries(described), default: { ...ref('Error'), description: 'An error.' } };
   return { operationId, summary, tags: [SERVICE_TAG], response, ...more };
 }
@@ -35,14 +48,36 @@ function doc(operationId: string, summary: string, replies: Record<number, [stri
 const PUBLIC = { security: [] };
 const CALLING = { params: NAME, headers: HEADERS };
 
-export const INDEX_DOC = doc('index', 'Name, version and links', { 200: ['The index.', object({ name: STRING, version: STRING, links: OBJECT })] }, PUBLIC);
+export const INDEX_DOC = doc(
+  'index',
+  'Name, version and links',
+  { 200: ['The index.', object({ name: STRING, version: STRING, links: OBJECT })] },
+  PUBLIC,
+);
 export const HEALTH_DOC = doc('health', 'Whether the server is alive', { 200: ['It is.', STATUS] }, PUBLIC);
 export const READY_DOC = doc('ready', 'Whether the server can take calls', { 200: ['It can.', STATUS] }, PUBLIC);
-export const METRICS_DOC = doc('metrics', 'Prometheus metrics', { 200: ['The metrics.', STRING] }, { produces: ['text/plain'] });
-export const ROUTINES_DOC = doc('listRoutines', 'List the routines', { 200: ['All routines.', object({ routines: arrayOf(ROUTINE) })] });
-export const ROUTINE_DOC = doc('getRoutine', 'Describe a routine', { 200: ['The routine.', ROUTINE] }, { params: NAME });
+export const METRICS_DOC = doc(
+  'metrics',
+  'Prometheus metrics',
+  { 200: ['The metrics.', STRING] },
+  { produces: ['text/plain'] },
+);
+export const ROUTINES_DOC = doc('listRoutines', 'List the routines', {
+  200: ['All routines.', object({ routines: arrayOf(ROUTINE) })],
+});
+export const ROUTINE_DOC = doc(
+  'getRoutine',
+  'Describe a routine',
+  { 200: ['The routine.', ROUTINE] },
+  { params: NAME },
+);
 
-export const CALL_DOC = doc('call', 'Call any routine', { 200: ['The reply.', ref('Reply')] }, { ...CALLING, body: ref('Arguments') });
+export const CALL_DOC = doc(
+  'call',
+  'Call any routine',
+  { 200: ['The reply.', ref('Reply')] },
+  { ...CALLING, body: ref('Arguments') },
+);
 export const GET_CALL_DOC: FastifySchema = { hide: true };
 
 export const MAP_DOC = doc(
@@ -55,10 +90,18 @@ export const MAP_DOC = doc(
 export const RPC_DOC = doc(
   'rpc',
   'JSON-RPC 2.0',
-  { 200: ['A response for each request with an id.', anyOf(RPC_RESPONSE, arrayOf(RPC_RESPONSE))], 204: ['All were notifications.', NULL] },
+  {
+    200: ['A response for each request with an id.', anyOf(RPC_RESPONSE, arrayOf(RPC_RESPONSE))],
+    204: ['All were notifications.', NULL],
+  },
   { headers: HEADERS, body: anyOf(RPC_REQUEST, arrayOf(RPC_REQUEST)) },
 );
 
 const CONTEXT = { params: object({ id: CONTEXT_ID }) };
-export const OPEN_DOC = doc('openContext', 'Open a context', { 200: ['It was open.', STATUS], 201: ['It is new.', STATUS] }, CONTEXT);
+export const OPEN_DOC = doc(
+  'openContext',
+  'Open a context',
+  { 200: ['It was open.', STATUS], 201: ['It is new.', STATUS] },
+  CONTEXT,
+);
 export const END_DOC = doc('endContext', 'End a context', { 204: ['It is not open any more.', NULL] }, CONTEXT);

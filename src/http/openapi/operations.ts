@@ -8,7 +8,13 @@ import { CONTEXT_ID, ref } from './schemas.js';
 import type { TypeSchemas } from './type-schemas.js';
 
 /** What a query spells plainly. Anything else is JSON there. */
-const QUERY_TYPES: Partial<Record<Form, string>> = { integer: 'integer', number: 'number', text: 'string', word: 'string', boolean: 'boolean' };
+const QUERY_TYPES: Partial<Record<Form, string>> = {
+  integer: 'integer',
+  number: 'number',
+  text: 'string',
+  word: 'string',
+  boolean: 'boolean',
+};
 
 function json(schema: Schema, example?: unknown): Schema {
   return { content: { 'application/json': { schema, example } } };
@@ -35,7 +41,8 @@ export const SHARED_PARTS = {
 const HEADERS = Object.keys(SHARED_PARTS.parameters).map((name) => ({ $ref: `#/components/parameters/${name}` }));
 
 function tuple(given: Field[], schemas: TypeSchemas): Schema {
-  const items = given.length > 0 ? { prefixItems: given.map((each) => schemas.ofArgument(each)), items: false } : { const: [] };
+  const items =
+    given.length > 0 ? { prefixItems: given.map((each) => schemas.ofArgument(each)), items: false } : { const: [] };
   return { title: 'By position', type: 'array', ...items, minItems: given.length, maxItems: given.length };
 }
 
@@ -44,7 +51,9 @@ function argumentsSchema(given: Field[], schemas: TypeSchemas): Schema {
   const byName = object(Object.fromEntries(given.map((each) => [each.name, schemas.ofArgument(each)])), required);
   const fewest = given.findLastIndex((parameter) => !parameter.mayBeLeftOut) + 1;
   // A tuple for each length, since generators of types ignore minItems.
-  const tuples = Array.from({ length: given.length - fewest + 1 }, (_, extra) => tuple(given.slice(0, fewest + extra), schemas));
+  const tuples = Array.from({ length: given.length - fewest + 1 }, (_, extra) =>
+    tuple(given.slice(0, fewest + extra), schemas),
+  );
   return anyOf({ title: 'By name', ...byName, additionalProperties: false }, ...tuples);
 }
 
@@ -91,9 +100,16 @@ export function routineOperations(routine: Routine, example: Example | undefined
       default: { $ref: '#/components/responses/Error' },
     },
   };
-  const requestBody = { required: !given.every((each) => each.mayBeLeftOut), ...json(argumentsSchema(given, schemas), example) };
+  const requestBody = {
+    required: !given.every((each) => each.mayBeLeftOut),
+    ...json(argumentsSchema(given, schemas), example),
+  };
   // No name holds a dot, so these ids cannot clash.
   const post = { operationId: routine.name, ...common, parameters: HEADERS, requestBody };
-  const get = { operationId: `${routine.name}.get`, ...common, parameters: [...given.map((each) => queryParameter(each, exampleOf(each, example), schemas)), HEADERS[0]] };
+  const get = {
+    operationId: `${routine.name}.get`,
+    ...common,
+    parameters: [...given.map((each) => queryParameter(each, exampleOf(each, example), schemas)), HEADERS[0]],
+  };
   return routine.pure ? { post, get } : { post };
 }

@@ -1,7 +1,17 @@
 // The JSON Schemas of values, replies and errors.
 import { ERROR_CODES, WARNING_CODES } from '../../model/errors.js';
 import { CONTEXT_ID_PATTERN } from '../../model/limits.js';
-import { anyOf, arrayOf, closedObject, component, INTEGER, NULL, object, type Schema, STRING } from '../../model/schema.js';
+import {
+  anyOf,
+  arrayOf,
+  closedObject,
+  component,
+  INTEGER,
+  NULL,
+  object,
+  type Schema,
+  STRING,
+} from '../../model/schema.js';
 
 export const CONTEXT_ID = { ...STRING, pattern: CONTEXT_ID_PATTERN.source };
 
@@ -22,12 +32,21 @@ const OUTPUTS = {
 
 export const COMPONENTS = {
   TaggedInteger: tagged('integer', { ...STRING, pattern: '^-?[0-9]+$' }, 'An integer of any size, exactly.'),
-  TaggedFloat: tagged('float', anyOf({ type: 'number' }, { ...STRING, enum: ['NaN', 'Infinity', '-Infinity'] }), 'Any float.'),
+  TaggedFloat: tagged(
+    'float',
+    anyOf({ type: 'number' }, { ...STRING, enum: ['NaN', 'Infinity', '-Infinity'] }),
+    'Any float.',
+  ),
   Instance: tagged('instance', { ...INTEGER, minimum: 0 }, 'An instance id.'),
   Handle: tagged('opaque', STRING, 'A pointer, valid in the context that gave it.'),
   Float: anyOf({ type: 'number' }, component('TaggedFloat')),
   Long: anyOf(INTEGER, component('TaggedInteger')),
-  Atom: anyOf({ type: 'number' }, STRING, NULL, ...['TaggedInteger', 'TaggedFloat', 'Instance', 'Handle'].map(component)),
+  Atom: anyOf(
+    { type: 'number' },
+    STRING,
+    NULL,
+    ...['TaggedInteger', 'TaggedFloat', 'Instance', 'Handle'].map(component),
+  ),
   Complex: closedObject({ re: component('Float'), im: component('Float') }),
   ComplexOrReal: anyOf(component('Complex'), component('Float')),
   Base64: tagged('base64', { ...STRING, contentEncoding: 'base64' }, 'Bytes.'),
@@ -38,7 +57,10 @@ export const COMPONENTS = {
     arrayOf({ ...INTEGER, minimum: 0, maximum: 255 }),
   ),
   Arguments: anyOf(arrayOf({}), { type: 'object', additionalProperties: true }),
-  Warning: object({ code: { ...STRING, examples: WARNING_CODES }, message: STRING, argument: STRING, index: INTEGER }, ['code', 'message']),
+  Warning: object({ code: { ...STRING, examples: WARNING_CODES }, message: STRING, argument: STRING, index: INTEGER }, [
+    'code',
+    'message',
+  ]),
   Reply: object(OUTPUTS, ['result']),
   Error: object({
     error: object(
