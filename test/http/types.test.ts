@@ -65,30 +65,40 @@ describe.each([
 describe('/routines', () => {
   const first = async (name) => (await get(`/routines/${name}`)).parameters[0];
 
+  const definitionOf = async (name) => {
+    const { parameters, types } = await get(`/routines/${name}`);
+    return types[parameters[0].definition];
+  };
+
   test('gives the fields of a struct, without the fixed ones', async () => {
     const float = (name) => ({ name, type: 'DOUBLE-FLOAT', form: 'number', optional: false });
-    expect(await first('corners')).toEqual({
-      ...{ name: 'shape', type: 'polygon', form: 'record', direction: 'in', optional: false },
-      fields: [
-        { name: 'name', type: 'CHAR', form: 'text', sizes: [8], optional: false },
-        {
-          name: 'corners',
-          type: 'point',
-          form: 'list',
-          sizes: ['count'],
-          optional: false,
-          fields: ['x', 'y'].map(float),
-        },
-      ],
-    });
+    const { parameters, types } = await get('/routines/corners');
+    const definition = expect.stringMatching(/\.polygon$/);
+    expect(parameters).toEqual([
+      { name: 'shape', type: 'polygon', form: 'record', direction: 'in', optional: false, definition },
+    ]);
+    const { fields } = types[parameters[0].definition];
+    expect(fields).toEqual([
+      { name: 'name', type: 'CHAR', form: 'text', sizes: [8], optional: false },
+      {
+        name: 'corners',
+        type: 'point',
+        form: 'list',
+        sizes: ['count'],
+        optional: false,
+        definition: expect.any(String),
+      },
+    ]);
+    expect(types[fields[1].definition].fields).toEqual(['x', 'y'].map(float));
+    expect((await get('/routines')).types).toMatchObject(types);
   });
 
   test('gives members, and what a callback takes', async () => {
-    expect((await first('same_wide')).members).toEqual([
+    expect((await definitionOf('same_wide')).members).toEqual([
       { name: 'narrow', value: 1 },
       { name: 'vast', value: { integer: String(0x7000000000000001n) } },
     ]);
-    expect((await first('twice')).callback).toEqual({
+    expect((await definitionOf('twice')).callback).toEqual({
       parameters: ['DOUBLE-FLOAT', 'POINTER'],
       result: 'DOUBLE-FLOAT',
     });

@@ -121,3 +121,11 @@ describe('a small request', () => {
     expect(text.split('"m49999"').length - 1).toBeLessThanOrEqual(2);
   });
 });
+
+test('a large enumeration is described once, however many routines use it', async () => {
+  const user = (i) => `(external-routine r${i} (alias labs) (pure) (accepts many) (returns many))`;
+  const server = await serve([workspace({ 'a.rul': block('a', members(20_000), times(100, user)) })], { env: CAPPED });
+  expect((await server.request.get('/routines')).text.match(/"m19999"/g)).toHaveLength(1);
+  // Once as it is sent, and once as it comes back.
+  expect((await server.request.get('/openapi.json')).text.match(/"m19999"/g)).toHaveLength(2);
+});

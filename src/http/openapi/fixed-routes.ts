@@ -11,14 +11,19 @@ const HEADERS = object({ Prefer: { ...STRING, enum: ['handling=strict'] }, 'Rout
 const STATUS = object({ status: STRING });
 const OBJECT = { type: 'object', additionalProperties: true };
 
-const ROUTINE = object({
+const ROUTINE_PARTS = {
   name: STRING,
   description: STRING,
   declaration: STRING,
   parameters: arrayOf(OBJECT),
   result: anyOf(OBJECT, NULL),
   traits: OBJECT,
-});
+};
+
+/** It has `types` too, if it names any that declarations define. */
+function withTypes(properties: Record<string, Schema>): Schema {
+  return object({ ...properties, types: OBJECT }, Object.keys(properties));
+}
 
 const RPC_ID = anyOf(STRING, { type: 'number' }, NULL);
 const VERSION = { ...STRING, enum: ['2.0'] };
@@ -63,12 +68,12 @@ export const METRICS_DOC = doc(
   { produces: ['text/plain'] },
 );
 export const ROUTINES_DOC = doc('listRoutines', 'List the routines', {
-  200: ['All routines.', object({ routines: arrayOf(ROUTINE) })],
+  200: ['All routines.', withTypes({ routines: arrayOf(object(ROUTINE_PARTS)) })],
 });
 export const ROUTINE_DOC = doc(
   'getRoutine',
   'Describe a routine',
-  { 200: ['The routine.', ROUTINE] },
+  { 200: ['The routine.', withTypes(ROUTINE_PARTS)] },
   { params: NAME },
 );
 

@@ -16,6 +16,9 @@ const QUERY_TYPES: Partial<Record<Form, string>> = {
   boolean: 'boolean',
 };
 
+/** Each query parameter lists them again, for the docs page to offer. */
+const MOST_CHOICES = 100;
+
 function json(schema: Schema, example?: unknown): Schema {
   return { content: { 'application/json': { schema, example } } };
 }
@@ -77,7 +80,7 @@ function queryParameter(parameter: Field, example: unknown, schemas: TypeSchemas
   const common = { name: parameter.name, in: 'query', required: !parameter.mayBeLeftOut };
   if (!type) return { ...common, ...json(schemas.ofArgument(parameter), example) };
   const { members } = parameter.type as Partial<EnumerationType>;
-  const names = members?.map(([name]) => name);
+  const names = members && members.length <= MOST_CHOICES ? members.map(([name]) => name) : undefined;
   // A tagged integer, or a number that is no member, would not fit this schema.
   const fallback = shownDefault(parameter);
   const fits = typeof fallback === (type === 'integer' ? 'number' : type);

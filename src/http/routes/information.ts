@@ -3,7 +3,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { Failure } from '../../model/errors.js';
 import { PRODUCT } from '../../model/product.js';
 import type { RoutineTable } from '../../model/table.js';
-import { describeRoutine } from '../describe.js';
+import { describeRoutine, describeRoutines } from '../describe.js';
 import type { Dependencies, Named } from '../dependencies.js';
 import { openApiDocument } from '../openapi/document.js';
 import { HEALTH_DOC, INDEX_DOC, METRICS_DOC, READY_DOC, ROUTINE_DOC, ROUTINES_DOC } from '../openapi/fixed-routes.js';
@@ -55,7 +55,7 @@ export async function informationRoutes(app: FastifyInstance, deps: Dependencies
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 
-  const listing = perTable(({ routines }) => ({ routines: routines.map(describeRoutine) }));
+  const listing = perTable(({ routines }) => describeRoutines(routines));
   app.get('/routines', { config: { doc: ROUTINES_DOC } }, listing);
 
   app.get<Named>('/routines/:name', { config: { doc: ROUTINE_DOC } }, (request) =>
