@@ -30,8 +30,8 @@ describe('small limits', () => {
 
   test('nesting', async () => {
     const nested = (depth) => send(server, 'POST /call/twice', '['.repeat(depth) + ']'.repeat(depth));
-    expect((await nested(16)).status).toBe(422);
-    expectError(await nested(17), 413, { code: 'too-large', ran: false });
+    expect((await nested(32)).status).toBe(422);
+    expectError(await nested(33), 413, { code: 'too-large', ran: false });
   });
 
   test('--max-elements', async () => {
