@@ -16,7 +16,7 @@ const ddot: Native<[number, Float64Array, Float64Array]> = own.func('double ddot
 const compute: Native<[number]> = own.func('int compute(int)');
 koffi.struct('point', { x: 'double', y: 'double' });
 const rotate: (point: object) => object = own.func('point rotate(point)');
-const hash: Native<[Buffer, number]> = own.func('unsigned hash(const void *, unsigned long)');
+const hash: Native<[Buffer, number]> = own.func('uint32_t hash(const void *, unsigned long)');
 const exponent = new Int32Array(1);
 
 export const routines: Record<string, Glue> = {
