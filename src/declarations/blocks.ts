@@ -30,6 +30,8 @@ export interface Block {
   place: Place;
   /** Each once, by its name in lower case. */
   uses: { name: string; place: Place }[];
+  /** The bundled blocks that a user's block uses. All its other names win over theirs. */
+  bundledUses: string[];
   libraries: LibraryForm[];
   initializers: Token[];
   /** Its STRUCT, ENUMERATION, CONSTANT and CALLBACK forms. */
@@ -42,12 +44,12 @@ const SCOPE_CLAUSES = ['USES', 'ACTIVATES', 'STRATEGY'];
 const BLOCK_CLAUSES = {
   'DECLARATION-BLOCK': ['USES'],
   'RULE-BLOCK': SCOPE_CLAUSES,
-  'ENTRY-BLOCK': ['ACCEPTS', 'RETURNS', ...SCOPE_CLAUSES, 'DOC', 'TIMEOUT', 'REQUIRES', 'ENSURES'],
+  'ENTRY-BLOCK': ['ACCEPTS', 'RETURNS', ...SCOPE_CLAUSES, 'DOC', 'TIMEOUT', 'REQUIRES', 'EXPECTS', 'ENSURES'],
 };
 type BlockKind = keyof typeof BLOCK_CLAUSES;
 
 const DEFINITION_FORMS = ['STRUCT', 'ENUMERATION', 'CONSTANT', 'CALLBACK'];
-const MEMBER_FORMS = ['EXTERNAL-ROUTINE', 'LIBRARY', 'ON-LOAD', ...DEFINITION_FORMS];
+const MEMBER_FORMS = ['EXTERNAL-ROUTINE', 'ROUTINE', 'LIBRARY', 'ON-LOAD', ...DEFINITION_FORMS];
 const RULE_FORMS = [
   ...['OBJECT-CLASS', 'RULE', 'P', 'CATCH', 'RULE-GROUP', 'END-GROUP', 'METHOD', 'GENERIC-METHOD'],
   ...['STARTUP', 'ON-ENTRY', 'ON-EVERY', 'ON-EMPTY', 'ON-EXIT'],
@@ -87,13 +89,17 @@ function unknownForm(node: Node): Malformed {
   }
   const word = keyword(node.first);
   refuseUnsupported(word, node);
-  const isClause = [...ROUTINE_CLAUSES, ...SCOPE_CLAUSES].includes(word);
+  const isClause = [...ROUTINE_CLAUSES, 'STEPS', ...SCOPE_CLAUSES].includes(word);
   const hint = isClause ? 'it is a clause: does the form before it close too early?' : didYouMean(word, KNOWN_FORMS);
   return new Malformed(
     node,
     `${showNode(node)} is not a known form`,
     hint ?? 'a routine starts (EXTERNAL-ROUTINE name',
   );
+}
+
+export function isBundled({ place }: Block): boolean {
+  return place.source.isBundled;
 }
 
 /** A full name and a route could not tell where such a name ends. */
@@ -139,7 +145,7 @@ class FileParser {
     this.warnOfOpenBlock();
     // It opens even if its header is wrong, so that its members are checked rather than called strays.
     const members = { libraries: [], initializers: [], definitionForms: [], routineForms: [] };
-    const block: Block = { kind, name: '', place: list, uses: [], ...members };
+    const block: Block = { kind, name: '', place: list, uses: [], bundledUses: [], ...members };
     this.open = block;
     this.blocks.push(block);
     const form = new Cursor(list);

@@ -58,6 +58,7 @@ class Namespace<T> {
         scopes.use(block.name, name);
       }
     }
+    scopes.useBundled(blocks);
   }
 
   namesIn(block: string): string[] {

@@ -1,74 +1,106 @@
-// Settles the routines that name other routines. One whose callee is left out is left out too.
+// Settles the routines that name other routines, as callbacks or in steps. One whose callee is left out is left out too.
 import { getOrAdd } from '../model/maps.js';
-import { linkKey } from '../model/routine.js';
+import { type ExternalRoutine, linkKey } from '../model/routine.js';
 import type { Absence } from '../model/table.js';
 import type { Linked } from '../model/types.js';
-import { didYouMean, shorten } from '../model/wording.js';
-import type { Binding, Bound } from './bind.js';
-import { AlreadyReported, attempt, Malformed } from './cursor.js';
-import type { Diagnostics, Place } from './diagnostics.js';
+import { shorten } from '../model/wording.js';
+import { type Binding, type Bound, toBoundRoutine } from './bind.js';
+import { attempt, Malformed } from './cursor.js';
+import { Declared, type Outcome } from './declared.js';
+import type { Diagnostics } from './diagnostics.js';
 import { placeOf } from './field-values.js';
-import { checkCallback, type Mention, mentionsIn } from './links.js';
+import { checkCallback, type Mention, mentionsOf } from './links.js';
 import type { ParsedBlock } from './parse.js';
-import { Scopes } from './scope.js';
+import type { Token } from './read.js';
+import type { Declaration } from './routine.js';
+import { parseSteps } from './steps/steps.js';
 
-const MOST_HINTED = 1000;
+class Dependencies {
+  /** Of the routines that are bound, but whose callees are not. */
+  readonly absences = new Map<Declaration, Absence>();
+  private lazyDeclared: Declared | undefined;
+  /** A struct's are the same for all who use it. */
+  private readonly callbacks = new Map<Linked, Outcome | undefined>();
+  /** One object each, so that a worker is sent it once. */
+  private readonly callees = new Map<Declaration, ExternalRoutine>();
 
-/** What became of a declaration. One with neither has had an error. */
-interface Outcome {
-  bound?: Bound;
-  absence?: Absence;
-}
+  constructor(
+    private readonly blocks: ParsedBlock[],
+    private readonly binding: Binding,
+    private readonly diagnostics: Diagnostics,
+  ) {}
 
-/** The routines that each block can name, whether they are served or not. */
-class Declared {
-  private readonly scopes = new Scopes<Outcome>();
-
-  constructor(blocks: ParsedBlock[], { bound, unbound }: Binding) {
-    const { scopes } = this;
-    for (const each of bound) scopes.declare(each.block, each.declaration.name, { bound: each });
-    for (const { block, name, absence } of unbound) scopes.declare(block, name, { absence });
-    for (const block of blocks)
-      for (const { name } of block.routineForms) scopes.declare(block, name.text.toLowerCase(), {});
-    for (const block of blocks) for (const { name } of block.uses) scopes.use(block.name, name);
+  private get declared(): Declared {
+    return (this.lazyDeclared ??= new Declared(this.blocks, this.binding));
   }
 
-  find(block: string, name: string, place: Place): Outcome {
-    const outcome = this.scopes.find(block, name);
-    if (outcome?.bound || outcome?.absence) return outcome;
-    if (outcome) throw new AlreadyReported(name);
-    const names: string[] = [];
-    for (const each of this.scopes.namesIn(block)) if (names.push(each) === MOST_HINTED) break;
-    const hint = didYouMean(name, names) ?? 'declare it here, or name its block in USES';
-    throw new Malformed(place, `no routine in this block's scope is named ${shorten(name)}`, hint);
+  linkCallback(user: Pick<Bound, 'declaration' | 'links'>, mention: Mention): void {
+    const { linked } = mention;
+    if (linked.form !== 'routine') return;
+    const outcome = getOrAdd(this.callbacks, linked, () => attempt(this.diagnostics, () => this.findCallback(mention)));
+    if (outcome?.bound) user.links.set(linkKey(linked), outcome.bound.target!.link);
+    if (outcome?.absence) this.absences.set(user.declaration, outcome.absence);
   }
-}
 
-function findCallback(mention: Mention, declared: Declared): Outcome {
-  const { target } = mention.linked;
-  const dot = target.indexOf('.');
-  const name = target.slice(dot + 1);
-  const outcome = declared.find(target.slice(0, dot), name, placeOf(mention.linked));
-  if (outcome.bound) checkCallback(mention, name, outcome.bound.declaration.signature);
-  return outcome;
+  /** The callbacks of all the external routines must be linked first. */
+  settleSteps(user: Pick<Bound, 'block' | 'declaration' | 'links'>): void {
+    const { block, declaration } = user;
+    parseSteps(
+      declaration,
+      {
+        hasRoutine: (name) => this.declared.has(block.name, name.text.toLowerCase()),
+        callee: (name) => this.findCallee(user, name),
+        mention: (mention) => this.linkCallback(user, mention),
+      },
+      this.diagnostics,
+    );
+  }
+
+  private findCallback(mention: Mention): Outcome {
+    const { target } = mention.linked;
+    const dot = target.indexOf('.');
+    const name = target.slice(dot + 1);
+    const outcome = this.declared.find(target.slice(0, dot), name, placeOf(mention.linked));
+    checkCallback(mention, name, outcome.declaration.signature);
+    return outcome;
+  }
+
+  private findCallee(user: Pick<Bound, 'block' | 'declaration'>, name: Token): ExternalRoutine {
+    const {
+      declaration,
+      bound,
+      absence = this.absences.get(declaration),
+    } = this.declared.find(user.block.name, name.text.toLowerCase(), name);
+    if (declaration.steps)
+      throw new Malformed(
+        name,
+        `${shorten(declaration.name)} is a ROUTINE, and a step calls only an EXTERNAL-ROUTINE`,
+        'repeat its steps here',
+      );
+    if (absence) this.absences.set(user.declaration, absence);
+    // One that is absent has no link. It serves only to check the steps of a routine that is left out.
+    return getOrAdd(
+      this.callees,
+      declaration,
+      () => toBoundRoutine(bound ?? { declaration, links: new Map() }) as ExternalRoutine,
+    );
+  }
 }
 
 export function settleDependencies(blocks: ParsedBlock[], binding: Binding, diagnostics: Diagnostics): Binding {
-  let declared: Declared | undefined;
-  // A struct's are the same for all who use it.
-  const outcomes = new Map<Linked, Outcome | undefined>();
-  const unbound = [...binding.unbound];
-  const bound = binding.bound.filter(({ block, declaration, links }) =>
-    mentionsIn(declaration.signature.parameters).every((mention) => {
-      const { linked } = mention;
-      if (linked.form !== 'routine') return true;
-      const outcome = getOrAdd(outcomes, linked, () =>
-        attempt(diagnostics, () => findCallback(mention, (declared ??= new Declared(blocks, binding)))),
-      );
-      if (outcome?.bound) links.set(linkKey(linked), outcome.bound.target.link);
-      if (outcome?.absence) unbound.push({ block, name: declaration.name, absence: outcome.absence });
-      return !outcome?.absence;
-    }),
-  );
-  return { bound, unbound };
+  const dependencies = new Dependencies(blocks, binding, diagnostics);
+  // The mistakes in a routine that is left out are reported too, so that they do not wait for the day that it is served.
+  const all = [...binding.bound, ...binding.unbound.map((each) => ({ ...each, links: new Map() }))];
+  for (const user of all) for (const mention of mentionsOf(user.declaration)) dependencies.linkCallback(user, mention);
+  for (const user of all)
+    if (user.declaration.steps && !diagnostics.isFull(user.declaration.place)) dependencies.settleSteps(user);
+  const { absences } = dependencies;
+  const dropped = binding.bound.filter(({ declaration }) => absences.has(declaration));
+  return {
+    bound: binding.bound.filter(({ declaration }) => !absences.has(declaration)),
+    unbound: [
+      ...binding.unbound,
+      ...dropped.map(({ block, declaration }) => ({ block, declaration, absence: absences.get(declaration)! })),
+    ],
+  };
 }

@@ -16,6 +16,8 @@ export class Source {
   constructor(
     readonly file: string,
     readonly text = '',
+    /** It is one of the package's own. */
+    readonly isBundled = false,
   ) {}
 
   /** Lines and columns count from 1. */

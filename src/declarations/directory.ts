@@ -3,7 +3,7 @@ import type { Routine } from '../model/routine.js';
 import type { Absence, Directory } from '../model/table.js';
 import { nearNames } from '../model/wording.js';
 import type { Bound, Unbound } from './bind.js';
-import type { Block } from './blocks.js';
+import { type Block, isBundled } from './blocks.js';
 import type { Resolved } from './names.js';
 import { Scopes } from './scope.js';
 
@@ -18,8 +18,8 @@ export class ScopedDirectory implements Directory {
   private readonly bareNames: string[];
   private readonly scopes: Scopes<Bound>;
   private readonly blockNames: Set<string>;
-  private readonly absent = new Scopes<Absence>();
-  private readonly absentByBareName = new Map<string, Absence>();
+  private readonly absent = new Scopes<Unbound>();
+  private readonly absentByBareName = new Map<string, Unbound>();
 
   constructor(
     { scopes, bareNames }: Resolved,
@@ -37,11 +37,14 @@ export class ScopedDirectory implements Directory {
         meanings.map((each) => routines.get(each)!),
       );
     }
-    for (const { block, name, absence } of unbound) {
-      this.absent.declare(block, name, absence);
-      if (!this.absentByBareName.has(name)) this.absentByBareName.set(name, absence);
+    // Users' own come first, since the first of a bare name stands.
+    for (const each of unbound.toSorted((a, b) => Number(isBundled(a.block)) - Number(isBundled(b.block)))) {
+      const { name, signature } = each.declaration;
+      if (signature.isPrivate) continue;
+      this.absent.declare(each.block, name, each);
+      if (!this.absentByBareName.has(name)) this.absentByBareName.set(name, each);
     }
-    for (const block of blocks) for (const { name } of block.uses) this.absent.use(block.name, name);
+    this.absent.useAll(blocks);
   }
 
   meaningsOf(name: string): Routine[] | undefined {
@@ -49,12 +52,17 @@ export class ScopedDirectory implements Directory {
     if (direct) return direct;
     const { block, bare } = split(name);
     const bound = block === undefined ? undefined : this.scopes.find(block, bare);
-    return bound && [this.routines.get(bound)!];
+    const routine = bound && this.routines.get(bound);
+    // A bundled routine does not stand in for a user's own that is missing.
+    const missing = routine && isBundled(bound.block) ? this.absent.find(block!, bare) : undefined;
+    return routine && (!missing || isBundled(missing.block) || missing.declaration === missing.block.entry)
+      ? [routine]
+      : undefined;
   }
 
   absenceOf(name: string): Absence | undefined {
     const { block, bare } = split(name);
-    return block === undefined ? this.absentByBareName.get(bare) : this.absent.find(block, bare);
+    return (block === undefined ? this.absentByBareName.get(bare) : this.absent.find(block, bare))?.absence;
   }
 
   namesLike(name: string): Iterable<string> {
@@ -63,7 +71,8 @@ export class ScopedDirectory implements Directory {
     const names = new Set(Array.from(this.routines.values(), (routine) => routine.name));
     // Every block with every name that it uses would be too many.
     for (const near of nearNames(block, this.blockNames)) {
-      for (const bare of this.scopes.namesIn(near)) names.add(`${near}.${bare}`);
+      for (const bare of this.scopes.namesIn(near))
+        if (this.routines.has(this.scopes.find(near, bare)!)) names.add(`${near}.${bare}`);
     }
     return names;
   }

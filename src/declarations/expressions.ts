@@ -1,51 +1,19 @@
-// Parses expressions and conditions, and checks their names and types.
-import { COMPARISONS, type Condition, type Expression, type Operator } from '../model/expression.js';
-import type { Type } from '../model/types.js';
+// Parses expressions, and checks their names and types.
+import type { Expression, Operator } from '../model/expression.js';
 import { count, didYouMean, listOf, shorten, someOf } from '../model/wording.js';
 import { Cursor, Malformed } from './cursor.js';
 import { fold, numberOf, truthOf } from './literals.js';
 import { keyword, type List, type Node, showNode, type Token } from './read.js';
+import { elementsOf, newVariables, parameterIndex, referenceTo, type Variables } from './variables.js';
 import type { Literal, Vocabulary } from './vocabulary.js';
 
 // Expressions are walked by recursion, here and in every call.
 const MAX_TERMS = 500;
-const FUNCTIONS = ['LENGTH', 'COLUMNS', 'SIZE', 'FIELD', 'MIN', 'MAX'];
+export const FUNCTIONS = ['LENGTH', 'COLUMNS', 'SIZE', 'FIELD', 'MIN', 'MAX', 'ABS', 'LEAST', 'GREATEST', 'NTH'];
 const OPERATOR = /^[-+*/]$/;
 
-/** A parameter, a result or a field, as far as it is known before its own expressions are parsed. */
-export interface Named {
-  name?: string;
-  /** Without its sizes. */
-  type: Type;
-  /** It has sizes in brackets. */
-  isSized: boolean;
-  /** How many sizes an expression can measure. */
-  rank: number;
-  isArgument: boolean;
-  /** It has a length before the call: the caller sends it, or it is fixed. */
-  given: boolean;
-}
-
-export interface Variables {
-  vocabulary: Vocabulary;
-  /** What messages call one of `parameters`. */
-  noun: 'parameter' | 'field';
-  parameters: Named[];
-  /** Only where the call has been made. */
-  result?: Named;
-}
-
-export function parameterIndex(variable: Token, { parameters, noun }: Variables): number {
-  const wanted = variable.text.toLowerCase();
-  const index = parameters.findIndex(({ name }) => name === wanted);
-  if (index >= 0) return index;
-  const names = parameters.map(({ name }) => `<${shorten(name!)}>`);
-  const hint = didYouMean(showNode(variable), names) ?? `the ${noun}s are: ${names.slice(0, 64).join(' ') || 'none'}`;
-  throw new Malformed(variable, `no ${noun} is named ${showNode(variable)}`, hint);
-}
-
 /** A constant may have a function's name. */
-function isCall(list: List): boolean {
+export function isCall(list: List): boolean {
   const head = keyword(list.first);
   const second = list.after(list.first);
   return head !== '' && (second ? !OPERATOR.test(keyword(second)) : FUNCTIONS.includes(head));
@@ -103,19 +71,8 @@ class Parser {
     return left;
   }
 
-  private reference(token: Token): Named & { index: number; name: string } {
-    const { result, parameters } = this.variables;
-    const name = token.text.toLowerCase();
-    const isResult = result?.name === name;
-    if (isResult && parameters.some((parameter) => parameter.name === name)) {
-      throw new Malformed(token, `${showNode(token)} names both a parameter and the result`, 'rename one of them');
-    }
-    const index = isResult ? parameters.length : parameterIndex(token, this.variables);
-    return { ...(isResult ? result : parameters[index]!), index, name };
-  }
-
   private variable(token: Token): Expression {
-    const { type, isSized, rank, isArgument, index, name } = this.reference(token);
+    const { type, isSized, rank, isArgument, index, name } = referenceTo(token, this.variables);
     if (isSized || !type.number) {
       const shown = showNode(token);
       const hint = rank > 0 ? `its length is (LENGTH ${shown})` : type.fields && `write (FIELD ${shown} name)`;
@@ -142,14 +99,44 @@ class Parser {
       const operator = name === 'MIN' ? 'min' : 'max';
       return operation(operator, this.term(cursor.take('a value')), this.term(cursor.take('a second value')));
     }
+    if (name === 'ABS') {
+      const operand = this.sum(cursor);
+      return { form: 'abs', integer: operand.integer, operand };
+    }
     this.count(cursor.list);
+    if (name === 'LEAST' || name === 'GREATEST' || name === 'NTH') return this.element(name, cursor);
     return name === 'FIELD' ? this.field(cursor) : this.measure(name, cursor);
+  }
+
+  private element(word: 'LEAST' | 'GREATEST' | 'NTH', cursor: Cursor): Expression {
+    const { subject, type } = elementsOf(
+      cursor.takeToken(`a <${this.variables.noun}>`, 'variable'),
+      word,
+      this.variables,
+    );
+    const integer = type.number === 'integer';
+    if (word !== 'NTH') return { form: word === 'LEAST' ? 'least' : 'greatest', integer, subject };
+    const positions: Expression[] = [];
+    do {
+      const node = cursor.take('a position');
+      const position = this.term(node);
+      if (!position.integer)
+        throw new Malformed(node, `a position must be an integer, and ${showNode(node)} is a float`);
+      if (position.form === 'literal' && position.value < 1) throw new Malformed(node, 'NTH counts from 1');
+      positions.push(position);
+    } while (!cursor.done);
+    if (positions.length === 1 || positions.length === subject.rank)
+      return { form: 'nth', integer, subject, positions };
+    throw new Malformed(
+      cursor.list,
+      `NTH takes one position, or one for each size, and ${shorten(subject.name)} has ${count(subject.rank, 'size')}`,
+    );
   }
 
   /** `(FIELD <p> at x)` goes down through a struct within a struct. */
   private field(cursor: Cursor): Expression {
     const variable = cursor.takeToken(`a <${this.variables.noun}>`, 'variable');
-    const { index, isSized, ...whole } = this.reference(variable);
+    const { index, isSized, ...whole } = referenceTo(variable, this.variables);
     const within: number[] = [];
     let { type, name } = whole;
     do {
@@ -200,8 +187,13 @@ export function parseExpression(node: Node, variables: Variables): Expression {
   return new Parser(variables).term(node);
 }
 
+/** Reads as far as arithmetic goes, which needs no parentheses here. */
+export function parseSum(cursor: Cursor, variables: Variables): Expression {
+  return new Parser(variables).sum(cursor);
+}
+
 export function parseConstant(node: Node, vocabulary: Vocabulary): Literal {
-  return fold(parseExpression(node, { vocabulary, noun: 'parameter', parameters: [] }), node)!;
+  return fold(parseExpression(node, newVariables(vocabulary, 'parameter', [])), node)!;
 }
 
 export function parseSize(node: Node, variables: Variables): Expression {
@@ -209,25 +201,4 @@ export function parseSize(node: Node, variables: Variables): Expression {
   if (!size.integer) throw new Malformed(node, `a size must be an integer, and ${showNode(node)} is a float`);
   if (size.form === 'literal' && size.value < 0) throw new Malformed(node, 'a size cannot be negative');
   return size;
-}
-
-/** The conditions of a REQUIRES or ENSURES clause, each with the quoted text that follows it. */
-export function parseConditions(clause: Cursor, variables: Variables): Condition[] {
-  const conditions: Condition[] = [];
-  do {
-    const list = clause.take('a condition');
-    if (list.type !== 'list') {
-      throw new Malformed(list, `expected a condition, but found ${showNode(list)}`, 'write it as (<n> > 0) |why|');
-    }
-    const cursor = new Cursor(list, 0);
-    const left = new Parser(variables).sum(cursor);
-    const sign = cursor.take('a comparison');
-    const comparison = COMPARISONS.find((each) => each === keyword(sign));
-    if (!comparison) throw new Malformed(sign, `${showNode(sign)} is not a comparison`, `use ${COMPARISONS.join(' ')}`);
-    const right = new Parser(variables).sum(cursor);
-    cursor.finish('a condition makes one comparison');
-    const why = clause.peek()?.type === 'quoted' ? clause.takeToken('a reason', 'quoted').text : undefined;
-    conditions.push({ left, comparison, right, why });
-  } while (!clause.done);
-  return conditions;
 }

@@ -6,9 +6,10 @@ import { valuesIn } from '../model/expression.js';
 import { type Field, type Fixed, isExpression, type Linked, type Type, withArticle } from '../model/types.js';
 import { Cursor, Malformed } from './cursor.js';
 import type { Place } from './diagnostics.js';
-import { parseExpression, type Variables } from './expressions.js';
+import { parseExpression } from './expressions.js';
 import { fold } from './literals.js';
 import { keyword, type Node, showNode } from './read.js';
+import type { Variables } from './variables.js';
 
 /** Fields are sent to workers, so they cannot hold their places themselves. */
 const PLACES = new WeakMap<Linked, Place>();

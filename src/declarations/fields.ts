@@ -4,14 +4,15 @@ import { leaves } from '../model/expression.js';
 import { type Field, type Fixed, isArgument, isOutput, isWritable } from '../model/types.js';
 import { attempt, Malformed } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
-import { type Named, parseSize } from './expressions.js';
+import { parseSize } from './expressions.js';
 import { mechanismOf, type Setting, typeOf } from './field-types.js';
 import { checkValue, findCycle, parseDefault, parseValue } from './field-values.js';
 import type { ParameterSyntax } from './parameter-syntax.js';
 import { keyword } from './read.js';
+import type { Named } from './variables.js';
 
 /** Without an `index`, it is a result. */
-export function named({ name, type, sizes, mechanism, fixed }: ParameterSyntax, index?: number): Named {
+export function named({ name, type, sizes, mechanism, fixed, optional }: ParameterSyntax, index?: number): Named {
   const given = mechanism?.value !== 'write-only' && mechanism?.value !== 'scratch';
   const isSized = sizes.length > 0;
   const arrayRank = sizes.length - (isSized && kindOf(type).takesSize ? 1 : 0);
@@ -22,6 +23,7 @@ export function named({ name, type, sizes, mechanism, fixed }: ParameterSyntax, 
     rank: arrayRank || (isSized ? 1 : type.rank),
     given,
     isArgument: given && !fixed && index !== undefined,
+    mayBeNull: optional !== undefined || (index === undefined && (isSized || mechanism?.value === 'read-only')),
   };
 }
 
@@ -46,7 +48,7 @@ export function plainField(syntax: ParameterSyntax, name: string, setting: Setti
   };
 }
 
-function checkModifiers(syntax: ParameterSyntax, field: Field): void {
+function checkModifiers(syntax: ParameterSyntax, field: Field, { hasSteps }: Setting): void {
   const { name, type, mechanism, fixed } = field;
   if (syntax.fixed && fixed) {
     checkValue(fixed, type, syntax.fixed);
@@ -62,7 +64,7 @@ function checkModifiers(syntax: ParameterSyntax, field: Field): void {
     throw new Malformed(syntax.optional, `<${name}> is not an argument, so it cannot be OPTIONAL`);
   if (syntax.fallback && !isArgument(field))
     throw new Malformed(syntax.fallback, `<${name}> is not an argument, so it cannot have a DEFAULT`);
-  if (syntax.optional && mechanism === 'value' && !type.mayBeNull)
+  if (syntax.optional && !hasSteps && mechanism === 'value' && !type.mayBeNull)
     throw new Malformed(syntax.optional, 'OPTIONAL passes a null pointer, so it needs BY REFERENCE or a POINTER');
   if (syntax.kept && mechanism === 'value' && !(type.contents.includes('address') && !type.cell))
     throw new Malformed(
@@ -77,12 +79,12 @@ function toField(syntax: ParameterSyntax, index: number, setting: Setting, resul
   const field = plainField(syntax, variables.parameters[index]!.name!, setting);
   const { type, mechanism } = field;
   field.fixed = setting.fixed[index];
-  checkModifiers(syntax, field);
+  checkModifiers(syntax, field, setting);
   if (syntax.fallback) field.fallback = parseDefault(syntax.fallback, type, variables);
   if (syntax.filled) {
     if (type.sizes.length === 0 || (role === 'parameter' && !isOutput(field)))
       throw new Malformed(syntax.filled, 'only an array that is an output can be FILLED');
-    field.filled = parseSize(syntax.filled, { ...variables, result });
+    field.filled = parseSize(syntax.filled, { ...variables, result, isAfter: true });
     if (role === 'field' && leaves(field.filled).some(({ form }) => form === 'size'))
       throw new Malformed(
         syntax.filled,

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { decodeFile } from '../model/encoding.js';
 import { MAX_FILE_BYTES, MEGABYTE } from '../model/limits.js';
+import { packagePath } from '../model/product.js';
 import { fileProblem } from '../model/wording.js';
 import { type Diagnostics, Source } from './diagnostics.js';
 
@@ -35,6 +36,11 @@ export function findFiles(paths: string[], onProblem: (file: string, problem: st
   return files;
 }
 
+function isBundled(file: string): boolean {
+  const folder = packagePath('routines.d');
+  return fs.existsSync(folder) && path.dirname(fs.realpathSync(file)) === fs.realpathSync(folder);
+}
+
 function readSource(file: string, diagnostics: Diagnostics): Source[] {
   const start = { source: new Source(file), offset: 0 };
   try {
@@ -43,7 +49,7 @@ function readSource(file: string, diagnostics: Diagnostics): Source[] {
       return [];
     }
     const decoded = decodeFile(fs.readFileSync(file));
-    if ('text' in decoded) return [new Source(file, decoded.text)];
+    if ('text' in decoded) return [new Source(file, decoded.text, isBundled(file))];
     diagnostics.error(start, `the file cannot be read as text: ${decoded.problem}`, 'save it as UTF-8');
   } catch (error) {
     diagnostics.error(file, fileProblem(error));

@@ -7,6 +7,7 @@ import { count, shorten, someOf } from '../model/wording.js';
 import { Malformed } from './cursor.js';
 import { placeOf } from './field-values.js';
 import type { OpenLibrary } from './libraries.js';
+import type { Declaration } from './routine.js';
 import type { Symbols } from './symbols.js';
 
 export interface Mention {
@@ -17,7 +18,7 @@ export interface Mention {
 
 const WITHIN_STRUCTS = new WeakMap<Field[], Mention[]>();
 
-export function mentionsIn(fields: Field[]): Mention[] {
+function mentionsIn(fields: Field[]): Mention[] {
   const known = WITHIN_STRUCTS.get(fields);
   if (known) return known;
   const all = [...new Set(fields.map(({ type }) => elementOf(type).fields))].flatMap((inner) =>
@@ -36,9 +37,13 @@ export function mentionsIn(fields: Field[]): Mention[] {
   return mentions;
 }
 
+export function mentionsOf({ signature, steps }: Declaration): Mention[] {
+  return [signature.parameters, ...(steps?.structs.map(({ fields }) => fields!) ?? [])].flatMap(mentionsIn);
+}
+
 /** All that the linker must be asked, for `findVariable`. */
-export function variableLinks({ parameters }: Signature, libraries: OpenLibrary[]): Link[] {
-  return mentionsIn(parameters).flatMap(({ linked: { form, target } }) =>
+export function variableLinks(declaration: Declaration, libraries: OpenLibrary[]): Link[] {
+  return mentionsOf(declaration).flatMap(({ linked: { form, target } }) =>
     form === 'variable' ? libraries.map(({ index }) => ({ library: index, symbol: target })) : [],
   );
 }

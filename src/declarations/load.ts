@@ -2,7 +2,7 @@
 import type { Linker } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import { RoutineTable } from '../model/table.js';
-import { bind, type Bound } from './bind.js';
+import { bind, type Bound, toBoundRoutine } from './bind.js';
 import { settleDependencies } from './dependencies.js';
 import { type Diagnostic, Diagnostics } from './diagnostics.js';
 import { ScopedDirectory } from './directory.js';
@@ -27,23 +27,18 @@ export interface Loaded {
 }
 
 function toRoutine(bound: Bound, id: number, { bareNames }: Resolved): Routine {
-  const { declaration, block, target, freesWith, entryBlock, links } = bound;
+  const { declaration, block, entryBlock } = bound;
   const meanings = bareNames.get(declaration.name);
   return {
-    ...declaration.signature,
+    ...toBoundRoutine(bound),
     id,
     name: fullName(bound),
     block: block.name,
-    bareName: declaration.name,
     description: declaration.description,
     example: declaration.example,
     declaration: declaration.text,
     entryBlock,
-    link: target.link,
-    freesWith: freesWith?.link,
-    slack: target.library.slack,
     ownsBareName: meanings?.length === 1 && meanings[0] === bound,
-    links,
   };
 }
 
@@ -53,12 +48,8 @@ export async function loadDeclarations(inputs: Inputs, linker: Linker): Promise<
   const libraries = new Libraries(linker, inputs.libraries);
   await libraries.openAll(blocks, diagnostics);
   const initializers = await runInitializers(blocks, libraries, linker, diagnostics);
-  const { bound, unbound } = settleDependencies(
-    blocks,
-    await bind(blocks, libraries, linker, diagnostics),
-    diagnostics,
-  );
-  const resolved = resolveNames(blocks, bound, diagnostics);
+  const binding = settleDependencies(blocks, await bind(blocks, libraries, linker, diagnostics), diagnostics);
+  const resolved = resolveNames(blocks, binding, diagnostics);
   const report = { diagnostics: diagnostics.list(), libraryFiles: [...libraries.files] };
   if (diagnostics.errorCount > 0) return report;
 
@@ -66,5 +57,8 @@ export async function loadDeclarations(inputs: Inputs, linker: Linker): Promise<
   const { scopes } = resolved;
   const uses = new Map(Array.from(scopes.blocks(), (block) => [block, [...scopes.usedBy(block).keys()]]));
   const program = { libraries: libraries.opened, initializers, routines: [...routines.values()], uses };
-  return { table: new RoutineTable(program, new ScopedDirectory(resolved, routines, blocks, unbound)), ...report };
+  return {
+    table: new RoutineTable(program, new ScopedDirectory(resolved, routines, blocks, binding.unbound)),
+    ...report,
+  };
 }

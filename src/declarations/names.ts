@@ -2,14 +2,15 @@
 import { digestOf } from '../model/digest.js';
 import { getOrAdd, groupBy } from '../model/maps.js';
 import { shorten, someOf } from '../model/wording.js';
-import type { Bound } from './bind.js';
+import type { Binding, Bound, Unbound } from './bind.js';
+import { isBundled } from './blocks.js';
 import { Clashes } from './clashes.js';
 import { type Diagnostics, type Place, showPlace } from './diagnostics.js';
 import type { ParsedBlock } from './parse.js';
 import { Scopes } from './scope.js';
 
 export interface Resolved {
-  /** In name order. */
+  /** In name order, and without those that are PRIVATE. */
   served: Bound[];
   scopes: Scopes<Bound>;
   /** An ambiguous one has several meanings. */
@@ -27,7 +28,9 @@ class Identities {
 
   private of(routine: Bound): string {
     const { declaration, target, freesWith } = routine;
-    return getOrAdd(this.digests, routine, () => digestOf([target.address, freesWith?.address, declaration.signature]));
+    return getOrAdd(this.digests, routine, () =>
+      digestOf([target?.address, freesWith?.address, declaration.signature]),
+    );
   }
 }
 
@@ -43,17 +46,6 @@ function byFullName(routines: Iterable<Bound>): Bound[] {
   return Array.from(routines, (routine) => ({ routine, name: fullName(routine) }))
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map(({ routine }) => routine);
-}
-
-/** Whoever calls an entry block's function shares its state. */
-function markStateful(bound: Bound[], diagnostics: Diagnostics): void {
-  const entries = new Set(bound.filter(({ entryBlock }) => entryBlock).map(({ target }) => target.address));
-  for (const { declaration, target } of bound) {
-    if (!entries.has(target.address)) continue;
-    declaration.signature.stateful = true;
-    if (declaration.signature.pure)
-      diagnostics.error(declaration.place, `${declaration.name} is an entry block, so it cannot be PURE`);
-  }
 }
 
 class Resolver {
@@ -87,7 +79,9 @@ class Resolver {
   meaningsOf(namesakes: Bound[]): Bound[] {
     const entry = namesakes.find(({ entryBlock }) => entryBlock);
     const first = entry ?? namesakes[0]!;
-    const others = namesakes.filter((each) => (entry ? each.target.address !== entry.target.address : each !== first));
+    const others = namesakes.filter((each) =>
+      entry ? each.target?.address !== entry.target?.address : each !== first,
+    );
     const names = parameterNames(first);
     const rival = others.find((each) => !this.identities.agree(each, first) || parameterNames(each) !== names);
     if (!rival) return [first];
@@ -103,7 +97,7 @@ class Resolver {
   private reportRepeat(earlier: Bound, routine: Bound, place: Place): void {
     const { diagnostics } = this;
     // An entry block that calls itself has to declare itself.
-    if (earlier.entryBlock && earlier.target.address === routine.target.address) return;
+    if (earlier.entryBlock && earlier.target?.address === routine.target?.address) return;
     const identical = this.identities.agree(earlier, routine);
     if (diagnostics.isFull(place, identical ? 'warning' : 'error')) return;
     const name = shorten(routine.declaration.name);
@@ -118,8 +112,15 @@ class Resolver {
   }
 }
 
-export function resolveNames(blocks: ParsedBlock[], bound: Bound[], diagnostics: Diagnostics): Resolved {
-  markStateful(bound, diagnostics);
+/** The names that users' own routines have, served or not. Ours must not answer in their place. */
+function claimedNames(served: Bound[], unbound: Unbound[]): Set<string> {
+  // An entry block that is not compiled is only a block.
+  const routines = [...served, ...unbound.filter(({ block, declaration }) => declaration !== block.entry)];
+  const theirs = routines.filter(({ block, declaration }) => !isBundled(block) && !declaration.signature.isPrivate);
+  return new Set(theirs.map(({ declaration }) => declaration.name));
+}
+
+export function resolveNames(blocks: ParsedBlock[], { bound, unbound }: Binding, diagnostics: Diagnostics): Resolved {
   const resolver = new Resolver(diagnostics);
   const sharing = ({ kind }: ParsedBlock): boolean => kind === 'DECLARATION-BLOCK';
   resolver.declare(bound.filter(({ block }) => sharing(block)));
@@ -133,8 +134,13 @@ export function resolveNames(blocks: ParsedBlock[], bound: Bound[], diagnostics:
     resolver.followUses(block);
     resolver.declare(own.filter(({ entryBlock }) => !entryBlock));
   }
-  const served = byFullName(resolver.scopes.members());
-  const bareNames = groupBy(served, ({ declaration }) => declaration.name);
+  resolver.scopes.useBundled(blocks);
+  const served = byFullName(resolver.scopes.members()).filter(({ declaration }) => !declaration.signature.isPrivate);
+  const claimed = claimedNames(served, unbound);
+  const bareNames = groupBy(
+    served.filter(({ block, declaration }) => !isBundled(block) || !claimed.has(declaration.name)),
+    ({ declaration }) => declaration.name,
+  );
   for (const [name, namesakes] of bareNames) bareNames.set(name, resolver.meaningsOf(namesakes));
   return { served, scopes: resolver.scopes, bareNames };
 }

@@ -5,12 +5,12 @@ import { type Field, isWritable } from '../model/types.js';
 import type { Clauses } from './clauses.js';
 import { attempt, type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
-import type { Variables } from './expressions.js';
 import type { Setting } from './field-types.js';
 import { named, plainField, requireSizes, toFields } from './fields.js';
 import { type ParameterSyntax, readParameter } from './parameter-syntax.js';
 import { keyword, showNode } from './read.js';
 import { refuseUnsupported } from './unsupported.js';
+import { newVariables, type Variables } from './variables.js';
 import type { Vocabulary } from './vocabulary.js';
 
 export interface Prototype extends Pick<Signature, 'parameters' | 'result'> {
@@ -51,7 +51,7 @@ function toResult(syntax: ParameterSyntax, setting: Setting): Field {
       extra,
       'a result cannot have a CAPACITY, a DEFAULT or a fixed value, or be OPTIONAL, FILLED or KEPT',
     );
-  requireSizes(syntax, 'a returned array');
+  if (!setting.hasSteps) requireSizes(syntax, 'a returned array');
   if (syntax.mechanism && isWritable({ mechanism: syntax.mechanism.value }))
     throw new Malformed(syntax.mechanism.place, 'a result goes BY VALUE or plain BY REFERENCE');
   const result = plainField(syntax, named(syntax).name ?? '', setting);
@@ -65,7 +65,7 @@ function toResult(syntax: ParameterSyntax, setting: Setting): Field {
 /** Gives nothing if ACCEPTS cannot even be read. Other errors are reported, and the faulty part is left out. */
 export function parsePrototype(
   clauses: Clauses,
-  language: Signature['language'],
+  style: Pick<Setting, 'language' | 'hasSteps'>,
   vocabulary: Vocabulary,
   diagnostics: Diagnostics,
 ): Prototype | undefined {
@@ -73,10 +73,15 @@ export function parsePrototype(
   if (!written) return undefined;
   const clause = clauses.get('RETURNS');
   const returned = clause && attempt(diagnostics, () => readReturns(clause, vocabulary, diagnostics));
-  const variables: Variables = { vocabulary, noun: 'parameter', parameters: written.map(named) };
-  const after = { ...variables, result: returned && named(returned) };
-  const parameters = toFields(written, { role: 'parameter', language, variables }, after.result, diagnostics);
+  const variables = newVariables(vocabulary, 'parameter', written.map(named));
+  // Once a ROUTINE has begun, each of its variables has a size.
+  const begun = style.hasSteps
+    ? { ...variables, parameters: variables.parameters.map((each) => ({ ...each, given: true })) }
+    : variables;
+  const after = { ...begun, result: returned && named(returned), isAfter: true };
+  const parameters = toFields(written, { ...style, role: 'parameter', variables }, after.result, diagnostics);
   const result =
-    returned && attempt(diagnostics, () => toResult(returned, { role: 'result', language, variables, fixed: [] }));
+    returned &&
+    attempt(diagnostics, () => toResult(returned, { ...style, role: 'result', variables: begun, fixed: [] }));
   return { parameters, result, before: variables, after };
 }

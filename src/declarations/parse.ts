@@ -1,9 +1,11 @@
 // From sources to blocks with their declarations. It opens no library.
 import { type Block, hasSeparator, readBlocks } from './blocks.js';
+import { renameShadowed, separateBundledUses } from './bundled.js';
 import { readClauses } from './clauses.js';
 import { Definitions } from './definitions.js';
 import type { Diagnostics, Source } from './diagnostics.js';
-import { type Declaration, parseDeclaration, ROUTINE_CLAUSES } from './routine.js';
+import { keyword } from './read.js';
+import { type Declaration, parseDeclaration, ROUTINE_CLAUSES, STEPS_CLAUSES } from './routine.js';
 import { checkUses, distinctBlocks } from './uses.js';
 import type { Vocabulary } from './vocabulary.js';
 
@@ -21,7 +23,11 @@ function parseMembers(block: Block, vocabulary: Vocabulary, diagnostics: Diagnos
   const routines = block.routineForms.flatMap(({ name, form }) => {
     if (diagnostics.isFull(name)) return [];
     const errorsBefore = diagnostics.errorCount;
-    const clauses = readClauses(form, ROUTINE_CLAUSES, diagnostics);
+    const clauses = readClauses(
+      form,
+      keyword(form.list.first) === 'ROUTINE' ? STEPS_CLAUSES : ROUTINE_CLAUSES,
+      diagnostics,
+    );
     const declaration = parseDeclaration(form.list, name, clauses, vocabulary, diagnostics);
     return declaration && diagnostics.errorCount === errorsBefore && !hasSeparator(name) ? [declaration] : [];
   });
@@ -30,11 +36,13 @@ function parseMembers(block: Block, vocabulary: Vocabulary, diagnostics: Diagnos
 
 export function parseSources(sources: Source[], diagnostics: Diagnostics): ParsedBlock[] {
   const all = sources.flatMap((source) => readBlocks(source, diagnostics));
+  renameShadowed(all);
   const blocks = distinctBlocks(
     all.filter(({ name }) => name !== ''),
     diagnostics,
   );
   checkUses(blocks, diagnostics);
+  separateBundledUses(blocks);
   // Those with no name of their own are still checked, under one that no file can write.
   const counted = new Set(blocks);
   const strays = all.filter((block) => !counted.has(block));

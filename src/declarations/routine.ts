@@ -1,12 +1,13 @@
-// Parses the clauses of an EXTERNAL-ROUTINE or an entry block into a declaration.
+// Parses the clauses of an EXTERNAL-ROUTINE, a ROUTINE or an entry block into a declaration.
 import { type Example, hasHandles, keepsBuffers, type Signature } from '../model/routine.js';
-import { elementOf, isArgument, isOutput } from '../model/types.js';
+import { elementOf, isArgument, isOutput, type Type } from '../model/types.js';
 import { type Clauses, parseClause } from './clauses.js';
+import { parseConditions } from './conditions.js';
 import { type Cursor, Malformed } from './cursor.js';
 import type { Diagnostics, Place } from './diagnostics.js';
-import { parameterIndex, parseConditions, type Variables } from './expressions.js';
 import { parseLanguage, parsePrototype } from './parameters.js';
-import { type List, showNode, type Token } from './read.js';
+import { keyword, type List, showNode, type Token } from './read.js';
+import { makeExact, parameterIndex, type Variables } from './variables.js';
 import type { Vocabulary } from './vocabulary.js';
 
 /** A routine that is not yet bound to a function. */
@@ -19,6 +20,16 @@ export interface Declaration {
   signature: Signature;
   linkName: Token;
   freesWith?: Token;
+  /** Steps name other routines, so they are parsed when those are known. */
+  steps?: UnparsedSteps;
+}
+
+export interface UnparsedSteps {
+  list: List;
+  variables: Variables;
+  /** The structs that they may build. */
+  structs: Type[];
+  pure: Place | undefined;
 }
 
 export const ROUTINE_CLAUSES = [
@@ -28,14 +39,20 @@ export const ROUTINE_CLAUSES = [
   'DOC',
   'PURE',
   'STATEFUL',
+  'PRIVATE',
   'LANGUAGE',
   'REQUIRES',
+  'EXPECTS',
   'ENSURES',
   'SETS-ERRNO',
   'TIMEOUT',
   'FREES-WITH',
   'RELEASES',
 ];
+
+const NATIVE_CLAUSES = ['ALIAS-FOR', 'SETS-ERRNO', 'FREES-WITH', 'RELEASES'];
+
+export const STEPS_CLAUSES = [...ROUTINE_CLAUSES.filter((word) => !NATIVE_CLAUSES.includes(word)), 'STEPS'];
 
 function functionName(clause: Cursor): Token {
   return clause.takeName('the name of a function');
@@ -86,7 +103,17 @@ function releases(clause: Cursor, { parameters }: Pick<Signature, 'parameters'>,
   return [...indexes];
 }
 
-function whyNotPure(signature: Signature): string | undefined {
+function structsBuiltIn(steps: Cursor, vocabulary: Vocabulary): Type[] {
+  return [...steps.rest()].flatMap((step) => {
+    const value =
+      step.type === 'list' && keyword(step.first) === 'BIND' ? step.after(step.after(step.first)) : undefined;
+    const head = value?.type === 'list' ? value.first : undefined;
+    const type = head?.type === 'symbol' ? vocabulary.type(head) : undefined;
+    return type?.fields ? type : [];
+  });
+}
+
+export function whyNotPure(signature: Signature): string | undefined {
   if (signature.stateful) return 'it is STATEFUL';
   if (hasHandles(signature)) return 'it has a POINTER';
   if (keepsBuffers(signature)) return 'it has a KEPT buffer';
@@ -111,6 +138,7 @@ export function parseDeclaration(
     setsErrno: flag('SETS-ERRNO'),
     pure: flag('PURE'),
     stateful: flag('STATEFUL'),
+    isPrivate: flag('PRIVATE'),
     timeout: parse('TIMEOUT', timeout),
   };
   const about = {
@@ -121,7 +149,8 @@ export function parseDeclaration(
     linkName: parse('ALIAS-FOR', functionName) ?? name,
     freesWith: parse('FREES-WITH', functionName),
   };
-  const prototype = parsePrototype(clauses, traits.language, vocabulary, diagnostics);
+  const hasSteps = keyword(form.first) === 'ROUTINE';
+  const prototype = parsePrototype(clauses, { language: traits.language, hasSteps }, vocabulary, diagnostics);
   if (!prototype) return undefined;
   const { parameters, result, before, after } = prototype;
   const signature: Signature = {
@@ -129,16 +158,27 @@ export function parseDeclaration(
     parameters,
     result,
     requires: parse('REQUIRES', (clause) => parseConditions(clause, before)) ?? [],
+    expects: parse('EXPECTS', (clause) => parseConditions(clause, before)) ?? [],
     ensures: parse('ENSURES', (clause) => parseConditions(clause, after)) ?? [],
     releases: parse('RELEASES', (clause) => releases(clause, prototype, before)) ?? [],
+    body: hasSteps ? { bound: [], steps: [] } : undefined,
   };
+  const pure = clauses.get('PURE')?.list;
+  const steps = parse('STEPS', (clause) => ({
+    list: clause.list,
+    variables: after,
+    structs: structsBuiltIn(clause, vocabulary),
+    pure,
+  }));
+  if (hasSteps && !clauses.has('STEPS'))
+    diagnostics.error(form, `the ROUTINE ${about.name} has no STEPS`, 'a native function is an EXTERNAL-ROUTINE');
   if (diagnostics.errorCount > errorsBefore) return undefined;
+  makeExact(parameters, before.elementsRead);
 
   const impurity = signature.pure ? whyNotPure(signature) : undefined;
-  if (impurity)
-    diagnostics.error(clauses.get('PURE')!.list, `${about.name} cannot be PURE: ${impurity}`, 'remove (PURE)');
+  if (impurity) diagnostics.error(pure!, `${about.name} cannot be PURE: ${impurity}`, 'remove (PURE)');
   if (about.freesWith && signature.result?.mechanism !== 'read-only') {
     diagnostics.error(clauses.get('FREES-WITH')!.list, 'FREES-WITH needs a returned string, array or reference');
   }
-  return diagnostics.errorCount > errorsBefore ? undefined : { ...about, signature };
+  return diagnostics.errorCount > errorsBefore ? undefined : { ...about, signature, steps };
 }

@@ -39,6 +39,17 @@ export class Scopes<T> {
     used.set(other, used.size);
   }
 
+  /** It must come after all else, since the first meaning of a name stands. */
+  useBundled(blocks: Block[]): void {
+    for (const { name, bundledUses } of blocks) for (const other of bundledUses) this.use(name, other);
+  }
+
+  /** Follows every USES, without looking for clashes. */
+  useAll(blocks: Block[]): void {
+    for (const { name, uses } of blocks) for (const other of uses) this.use(name, other.name);
+    this.useBundled(blocks);
+  }
+
   find(block: string, name: string): T | undefined {
     return this.kept.get(block)?.get(name) ?? this.sharedBy(block).get(name) ?? this.findInUsed(block, name);
   }

@@ -10,13 +10,14 @@ import { elementOf, type Field, type Type } from '../model/types.js';
 import { parseClause, readClauses } from './clauses.js';
 import { AlreadyReported, Cursor, Malformed } from './cursor.js';
 import type { Diagnostics } from './diagnostics.js';
-import { parseConstant, type Variables } from './expressions.js';
+import { parseConstant } from './expressions.js';
 import { checkValue } from './field-values.js';
 import { named, toFields } from './fields.js';
 import { type ParameterSyntax, readParameter } from './parameter-syntax.js';
 import { parseLanguage, parsePrototype } from './parameters.js';
 import { keyword, type Node, showNode, type Token } from './read.js';
 import { documentation } from './routine.js';
+import { newVariables } from './variables.js';
 import type { Literal, Vocabulary } from './vocabulary.js';
 
 const TAGS = ['integer', 'float', 'instance', 'opaque', 'base64'];
@@ -72,7 +73,7 @@ export function parseStruct(name: string, form: Cursor, vocabulary: Vocabulary, 
     );
   const language = parseClause(clauses.get('LANGUAGE'), parseLanguage, diagnostics) ?? 'c';
   const about = parseClause(clauses.get('DOC'), documentation, diagnostics);
-  const variables: Variables = { vocabulary, noun: 'field', parameters: written.map(named) };
+  const variables = newVariables(vocabulary, 'field', written.map(named));
   const fields = toFields(written, { role: 'field', language, variables }, undefined, diagnostics);
   if (diagnostics.errorCount > errorsBefore) throw new AlreadyReported(name);
   checkTag(fields, written);
@@ -89,7 +90,7 @@ export function parseCallback(name: string, form: Cursor, vocabulary: Vocabulary
   const clauses = readClauses(form, ['ACCEPTS', 'RETURNS', 'LANGUAGE', 'DOC'], diagnostics);
   const language = parseClause(clauses.get('LANGUAGE'), parseLanguage, diagnostics) ?? 'c';
   const about = parseClause(clauses.get('DOC'), documentation, diagnostics);
-  const prototype = parsePrototype(clauses, language, vocabulary, diagnostics);
+  const prototype = parsePrototype(clauses, { language }, vocabulary, diagnostics);
   if (!prototype || diagnostics.errorCount > errorsBefore) throw new AlreadyReported(name);
   const odd = prototype.parameters.find(({ fixed, fallback }) => fixed ?? fallback);
   if (odd) {

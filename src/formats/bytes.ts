@@ -1,5 +1,5 @@
 // The bytes of a string or a buffer that was sent. They mostly stay where they lie in the request, and are never decoded.
-import type { Measurable } from '../model/evaluate.js';
+import type { Measurable } from '../model/sequence.js';
 
 export class Bytes implements Measurable {
   constructor(

@@ -6,6 +6,7 @@ import { arrayOf } from '../model/schema.js';
 import { constantCount, repeated, type Type } from '../model/types.js';
 import { count } from '../model/wording.js';
 import { arrayExamples } from './array-examples.js';
+import { ArrayView } from './array-view.js';
 import { ElementReader, Elements } from './elements.js';
 import type { Codec, Kind, Output } from './kind.js';
 import type { Extent, Plan, Slot } from './plan.js';
@@ -44,7 +45,7 @@ class ArrayCodec implements Codec<Elements> {
     this.storesBlank = element.storesBlank;
     this.sizes = type.sizes.map((size) => new Size(size));
     // Defaults can make structs far larger than their text, and the server has no use for them.
-    this.reader = new ElementReader(type, element, isInWorker || element.fit !== undefined);
+    this.reader = new ElementReader(type, element, isInWorker || !type.element.fields);
   }
 
   read(reader: Reader, plan: Plan): Elements {
@@ -100,6 +101,10 @@ class ArrayCodec implements Codec<Elements> {
       output.writer.closeList();
     }
     writeList(0, offset);
+  }
+
+  load(memory: Memory, offset: number, extent: Extent): ArrayView {
+    return new ArrayView(this.element, this.stepOf(extent.element), this.type.order, memory, offset, extent);
   }
 
   private stepOf(each: Extent | undefined): number {

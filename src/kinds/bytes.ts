@@ -93,6 +93,7 @@ function bytesCodec(type: Type): Codec<Bytes> {
     },
     store: (sent, memory, offset) => sent.copyTo(memory.bytes, offset),
     measure: runMeasuring(size),
+    load: (memory, offset, extent) => new Bytes(memory.bytes, offset, extent!.shown[0]),
     write: (memory, offset, { writer }, extent) =>
       writer.bytes(memory.bytes.subarray(offset, offset + extent!.shown[0]!)),
   };

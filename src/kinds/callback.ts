@@ -52,7 +52,8 @@ export function callbackType(
 }
 
 /** Why native code could not call the routine as this callback. It speaks of the routine as "it". */
-export function whyNotFitting(type: CallbackType, { parameters, result }: Signature): string | undefined {
+export function whyNotFitting(type: CallbackType, { parameters, result, body }: Signature): string | undefined {
+  if (body) return 'it is made of steps, so it has no address';
   const [given, wanted] = [parameters.length, type.parameters.length];
   // The lengths of Fortran's strings follow the last parameter, so with one of them, none can be left over.
   if (given > wanted || (given < wanted && parameters.some((each) => each.type.contents.includes('hidden-length'))))
@@ -68,8 +69,8 @@ export function whyNotFitting(type: CallbackType, { parameters, result }: Signat
 
 /** What native code would get around by calling the routine itself. */
 function bypassed(routine: Routine): string | undefined {
-  const { parameters, requires, ensures } = routine;
-  if (requires.length + ensures.length > 0) return 'has a condition';
+  const { parameters, requires, expects, ensures } = routine;
+  if (requires.length + expects.length + ensures.length > 0) return 'has a condition';
   if (parameters.some(({ fixed }) => fixed)) return 'has a fixed parameter';
   if (parameters.some(({ mechanism }) => mechanism === 'scratch')) return 'has a SCRATCH parameter';
   return needsContext(routine) ? 'is stateful' : undefined;
@@ -93,7 +94,7 @@ function callbackCodec(type: CallbackType, { routine: owner, callees, native }: 
         ? `that may mean ${someOf([routine, ...rivals], 'or', (each) => each.name)}`
         : whyNotNamed(type, routine, owner);
     if (reason) throw new Misfit('type-mismatch', reason);
-    return routine.link;
+    return routine.link!;
   }
   return {
     blank: undefined,

@@ -1,5 +1,6 @@
 // Complex numbers: two floats, the real part first.
 import { Key, type Reader } from '../formats/reader.js';
+import type { Complex } from '../model/numbers.js';
 import { component } from '../model/schema.js';
 import { FortranType, isExpression, repeated, type Type, withArticle } from '../model/types.js';
 import { rotated } from './examples.js';
@@ -11,11 +12,6 @@ import type { Plan } from './plan.js';
 
 interface ComplexType extends Type {
   part: FloatType;
-}
-
-export interface Complex {
-  re: number;
-  im: number;
 }
 
 const [RE, IM] = [new Key('re'), new Key('im')];

@@ -1,6 +1,6 @@
 // Reads an array's elements from nested lists, and holds them until the call's sizes are known.
 import type { Atom, Reader } from '../formats/reader.js';
-import type { Measurable } from '../model/evaluate.js';
+import type { Sequence } from '../model/sequence.js';
 import { Memory } from '../model/memory.js';
 import { elementOf, type Type } from '../model/types.js';
 import { count } from '../model/wording.js';
@@ -13,7 +13,7 @@ const FIRST_BYTES = 128;
 const MOST_PACKED_FIELD_BYTES = 64;
 
 /** In the order in which they were sent. Padding is not stored. */
-export class Elements implements Measurable {
+export class Elements implements Sequence<unknown> {
   /** Those after an empty one are unknown. */
   readonly sizes: number[] = [];
   count = 0;
@@ -21,8 +21,19 @@ export class Elements implements Measurable {
   packed: Memory | undefined = undefined;
   items: unknown[] | undefined = undefined;
 
+  /** `step` is the bytes of one, if they are packed. */
+  constructor(
+    private readonly element?: Codec,
+    private readonly step = 0,
+  ) {}
+
   size(axis: number): number {
     return this.sizes[axis] ?? 0;
+  }
+
+  /** For numbers, which are always packed. */
+  at(index: number): unknown {
+    return this.element!.load!(this.packed!, index * this.step);
   }
 }
 
@@ -58,7 +69,7 @@ export class ElementReader {
   }
 
   read(reader: Reader, plan: Plan): Elements {
-    const elements = new Elements();
+    const elements = new Elements(this.element, this.bytes);
     if (this.bytes === undefined) elements.items = [];
     else elements.packed = new Memory(Buffer.allocUnsafe(FIRST_BYTES));
     this.readList(0, elements, reader, plan, plan.path.depth === 1);

@@ -8,6 +8,7 @@ import type { Numeric } from '../model/numbers.js';
 import { type Field, sizesOf } from '../model/types.js';
 import { describeArray } from './descriptor.js';
 import { compileFixed } from './fixing.js';
+import { type Agreement, compileAgreement } from './in-place.js';
 import type { Codec, Compiler, Output } from './kind.js';
 import type { Allocation, Native } from './native.js';
 import { type Extent, type Plan, Slot } from './plan.js';
@@ -29,6 +30,7 @@ export class FieldCodec {
   private readonly initial: unknown;
   private readonly startsAbsent: boolean;
   private readonly filled: Evaluator | undefined;
+  private agreement: Agreement | undefined = undefined;
 
   constructor(
     readonly field: Field,
@@ -97,9 +99,12 @@ export class FieldCodec {
     const slot = slots[this.index]!;
     if (slot.absent) return;
     plan.path.enter(name);
-    const extent = (slot.extent = this.codec.fit?.(slot.value, slots, plan));
+    const { source } = slot;
+    const extent = (slot.extent = source
+      ? (this.agreement ??= compileAgreement(this.field))(source.extent, slots, plan)
+      : this.codec.fit?.(slot.value, slots, plan));
     plan.path.leave();
-    if (!this.liesInStruct) plan.elements += extent?.elements ?? this.weight;
+    if (!this.liesInStruct && !source) plan.elements += extent?.elements ?? this.weight;
   }
 
   /** Puts what native code gets at this place: the value, or the address of a new buffer that holds it. */
@@ -111,27 +116,44 @@ export class FieldCodec {
   }
 
   /** Lets expressions see what is at this place now. */
-  load(slot: Slot, memory: Memory, offset: number): void {
+  load(slots: Slot[], slot: Slot, memory: Memory, offset: number): void {
     const { codec, field } = this;
+    const { allocation } = slot;
     if (slot.absent) return;
-    if (!field.indirect) return void (slot.value = codec.load!(memory, offset));
-    const address = slot.allocation?.address ?? ADDRESS.read(memory.view, offset);
-    if (address === 0) return void (slot.value = NaN);
-    const source = this.sourceAt(address, slot.allocation ?? this.native.find(address), field.type.bytes!);
-    slot.value = codec.load!(source.memory, source.offset);
+    if (allocation) return void (slot.value = codec.load!(allocation.memory, allocation.offset, slot.extent));
+    const address = field.indirect || field.type.isAddress ? ADDRESS.read(memory.view, offset) : undefined;
+    if (address === 0) {
+      slot.absent = true;
+      slot.value = field.type.number || field.type.fields ? NaN : codec.blank;
+    } else if (field.indirect) {
+      const own = this.native.find(address!);
+      const extent = this.measure(slots, own?.extent, own?.bytes ?? Infinity);
+      const source = this.sourceAt(address!, own, extent?.bytes ?? field.type.bytes!);
+      slot.value = codec.load!(source.memory, source.offset, extent);
+    } else slot.value = codec.load!(memory, offset);
+  }
+
+  /** Where the value is that this place holds or points to. Nothing for a null pointer. */
+  locate(memory: Memory): Pick<Allocation, 'memory' | 'offset'> | undefined {
+    if (!this.field.indirect) return { memory, offset: 0 };
+    const address = ADDRESS.read(memory.view, 0);
+    return address === 0 ? undefined : this.sourceAt(address, this.native.find(address), this.field.type.bytes!);
+  }
+
+  /** The routine may have written a parameter's sizes. What it says is believed only as far as the buffer goes. */
+  shorten(slots: Slot[]): void {
+    const { extent } = slots[this.index]!;
+    if (!extent || !this.codec.measure) return;
+    const { shown } = this.measure(slots, extent, Infinity)!;
+    extent.shown = shown.map((size, axis) => Math.min(size, extent.shown[axis]!));
   }
 
   /** Writes a parameter from the buffer that it was passed in, which the routine cannot have moved or reshaped. */
   writePassed(slots: Slot[], memory: Memory, output: Output): void {
-    const { codec } = this;
     const { allocation, extent } = slots[this.index]!;
     if (!allocation) return this.write(slots, memory, 0, output);
-    if (extent && codec.measure) {
-      // The routine may have written its sizes. What it says is believed only as far as the buffer goes.
-      const { shown } = this.measure(slots, extent, Infinity)!;
-      extent.shown = shown.map((size, axis) => Math.min(size, extent.shape[axis]!));
-    }
-    codec.write(allocation.memory, allocation.offset, output, extent);
+    this.shorten(slots);
+    this.codec.write(allocation.memory, allocation.offset, output, extent);
   }
 
   /** Writes what is at this place, or wherever the address there leads. */
@@ -152,19 +174,26 @@ export class FieldCodec {
   private storePresent(slot: Slot, memory: Memory, offset: number): void {
     const { field, native } = this;
     const { value, extent } = slot;
-    if (!field.indirect) return this.codec.store(value, memory, offset, extent);
-    const allocation = (slot.allocation = native.allocate(
-      extent?.bytes ?? field.type.bytes!,
-      field.type.sizes.length > 0,
-    ));
-    allocation.extent = extent;
-    this.codec.store(value, allocation.memory, allocation.offset, extent);
-    const { address } = allocation;
+    const variable = slot.source?.allocation;
+    if (!field.indirect) {
+      if (variable) variable.memory.copyTo(memory, offset, variable.offset, field.type.bytes!);
+      else this.codec.store(value, memory, offset, extent);
+      return;
+    }
+    const { address } = (slot.allocation = variable ?? this.allocate(value, extent));
     ADDRESS.write(
       memory.view,
       offset,
       field.descriptor ? describeArray(field, address, extent!.shape, native) : address,
     );
+  }
+
+  private allocate(value: unknown, extent: Extent | undefined): Allocation {
+    const { bytes, sizes } = this.field.type;
+    const allocation = this.native.allocate(extent?.bytes ?? bytes!, sizes.length > 0);
+    allocation.extent = extent;
+    this.codec.store(value, allocation.memory, allocation.offset, extent);
+    return allocation;
   }
 
   /** Where so many bytes at an address can be read: in a buffer of ours, or in a copy of the routine's memory. */

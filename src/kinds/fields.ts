@@ -1,10 +1,12 @@
 // A list of fields that callers send by name, and whose fixed values and sizes may depend on each other.
 import type { Reader } from '../formats/reader.js';
+import { readBy } from '../model/condition.js';
 import { Failure } from '../model/errors.js';
-import { compileCondition } from '../model/evaluate.js';
-import { type Condition, valuesIn } from '../model/expression.js';
+import { valuesIn } from '../model/expression.js';
+import type { Signature } from '../model/routine.js';
 import { type Field, isArgument, isExpression, takesList, type Type, withArticle } from '../model/types.js';
 import { didYouMean, shorten, someOf } from '../model/wording.js';
+import { compileTest } from './conditions.js';
 import { type Check, FieldCodec } from './field.js';
 import type { Compiler } from './kind.js';
 import { failureAt, type Plan, type Slot } from './plan.js';
@@ -102,7 +104,7 @@ export class Fields {
   }
 
   /** What follows the reading. Each fixed value is worked out as late as it can be, so that a requirement can guard it. */
-  compileChecks(requires: Condition[]): Check[] {
+  compileChecks(conditions?: Pick<Signature, 'requires' | 'expects'>): Check[] {
     const { all } = this;
     const checks: Check[] = [];
     const done = new Set<number>();
@@ -115,13 +117,11 @@ export class Fields {
       if (check) checks.push(check);
     }
     for (const { field, index } of all) if (field.fixed?.form === 'text') fix(index);
-    for (const condition of requires) {
-      [condition.left, condition.right].flatMap(valuesIn).forEach(fix);
-      const whyNot = compileCondition(condition);
-      checks.push((slots) => {
-        const reason = whyNot(slots);
-        if (reason !== undefined) throw new Failure('requirement-failed', reason);
-      });
+    for (const clause of ['requires', 'expects'] as const) {
+      for (const condition of conditions?.[clause] ?? []) {
+        readBy(condition, valuesIn).forEach(fix);
+        checks.push(compileTest(condition, clause));
+      }
     }
     for (const { index } of all) fix(index);
     for (const each of all) if (each.needsFitting) checks.push((slots, plan) => each.fit(slots, plan));

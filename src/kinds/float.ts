@@ -4,7 +4,7 @@ import { nearestSingle } from '../model/numbers.js';
 import { component } from '../model/schema.js';
 import { type Fixed, FortranType, isExpression, scalar, type Type, withArticle } from '../model/types.js';
 import { rotated } from './examples.js';
-import type { Codec, Kind } from './kind.js';
+import type { Kind, NumberCodec } from './kind.js';
 import { Misfit, mismatch } from './misfit.js';
 
 export interface FloatType extends Type {
@@ -25,9 +25,7 @@ function floatType(name: string, cell: Cell, max: number): FloatType {
 export const SINGLE = floatType('SINGLE-FLOAT', 'float', 3.4028235e38);
 export const DOUBLE = floatType('DOUBLE-FLOAT', 'double', Number.MAX_VALUE);
 
-export function floatCodec(
-  type: FloatType,
-): Required<Omit<Codec<number>, 'storesBlank' | 'preset' | 'fit' | 'measure'>> {
+export function floatCodec(type: FloatType): NumberCodec<number> {
   const { read, write } = CELLS[type.cell];
   const isSingle = type.cell === 'float';
   const outOfRange = (): Misfit => new Misfit('out-of-range', `${withArticle(type)} holds ${-type.max} to ${type.max}`);

@@ -1,5 +1,6 @@
 // Fortran's CHARACTER: padded with blanks, with no NUL. Its length follows the last parameter.
-import type { Bytes } from '../formats/bytes.js';
+import { Bytes } from '../formats/bytes.js';
+import type { Memory } from '../model/memory.js';
 import { STRING } from '../model/schema.js';
 import type { Codec, Kind } from './kind.js';
 import { type Extent, flatExtent } from './plan.js';
@@ -10,6 +11,12 @@ const BLANK = 0x20;
 export function fortranStringType(type: TextType): TextType {
   const inPlace = { bytes: undefined, alignment: 1, cell: undefined, isAddress: false };
   return { ...type, ...inPlace, kind: 'fortran-string', contents: ['hidden-length'] };
+}
+
+function textAt({ bytes }: Memory, offset: number, extent: Extent): Buffer {
+  let end = offset + extent.bytes;
+  while (end > offset && bytes[end - 1] === BLANK) end--;
+  return bytes.subarray(offset, end);
 }
 
 function fortranStringCodec(type: TextType): Codec<Bytes> {
@@ -24,11 +31,8 @@ function fortranStringCodec(type: TextType): Codec<Bytes> {
     store(text, { bytes }, offset, extent): void {
       text.copyTo(bytes.fill(BLANK, offset + text.length, offset + extent!.bytes), offset);
     },
-    write({ bytes }, offset, output, extent): void {
-      let end = offset + extent!.bytes;
-      while (end > offset && bytes[end - 1] === BLANK) end--;
-      output.writer.string(output.decode(bytes.subarray(offset, end)));
-    },
+    write: (memory, offset, output, extent) => output.writer.string(output.decode(textAt(memory, offset, extent!))),
+    load: (memory, offset, extent) => new Bytes(textAt(memory, offset, extent!)),
   };
 }
 

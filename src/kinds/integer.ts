@@ -5,7 +5,7 @@ import { type Numeric, significantDigits } from '../model/numbers.js';
 import { component, INTEGER } from '../model/schema.js';
 import { type Fixed, FortranType, isExpression, scalar, type Type, withArticle } from '../model/types.js';
 import { rotated } from './examples.js';
-import type { Codec, Kind } from './kind.js';
+import type { Kind, NumberCodec } from './kind.js';
 import { Misfit, mismatch } from './misfit.js';
 
 export interface IntegerType extends Type {
@@ -34,9 +34,7 @@ function lostDigits({ numeral, value }: Atom): boolean {
   return written !== significantDigits(String(value)) && written !== significantDigits(String(BigInt(value)));
 }
 
-export function integerCodec(
-  type: IntegerType,
-): Required<Omit<Codec<Numeric>, 'storesBlank' | 'preset' | 'fit' | 'measure'>> {
+export function integerCodec(type: IntegerType): NumberCodec<Numeric> {
   const { min, max } = type;
   const { read, write } = CELLS[type.cell];
   const [low, high] = [Number(min), Number(max)];
@@ -63,7 +61,11 @@ export function integerCodec(
         plan.warn('rounded', `is ${reader.written}, which was rounded to ${nearest}`);
       return nearest;
     },
-    fromFixed: (value) => (typeof value === 'number' ? fromWhole(value) : checked(BigInt(value))),
+    fromFixed(value): Numeric {
+      if (typeof value !== 'number') return checked(BigInt(value));
+      if (Number.isInteger(value) || !Number.isFinite(value)) return fromWhole(value);
+      throw new Misfit('out-of-range', `${withArticle(type)} has no fraction`);
+    },
     store: (value, { view }, offset) => write(view, offset, value),
     write: ({ view }, offset, { writer }) => writer.integer(read(view, offset)),
     load: ({ view }, offset) => read(view, offset),

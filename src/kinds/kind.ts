@@ -5,7 +5,7 @@ import type { Expression } from '../model/expression.js';
 import type { Memory } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
 import type { Callees } from '../model/callees.js';
-import type { Routine } from '../model/routine.js';
+import type { BoundRoutine } from '../model/routine.js';
 import type { Schema } from '../model/schema.js';
 import type { Field, Fixed, Type } from '../model/types.js';
 import type { Native } from './native.js';
@@ -63,11 +63,16 @@ export interface Codec<Value = unknown> {
   /** For a type with sizes: what they come to after the call, as far as so many bytes go. */
   measure?(slots: Slot[], allocated: Extent | undefined, available: number): Extent;
   write(memory: Memory, offset: number, output: Output, extent: Extent | undefined): void;
-  /** For a type that expressions can read after the call. */
-  load?(memory: Memory, offset: number): Value;
+  /** What expressions and steps see of a value that is in memory. */
+  load?(memory: Memory, offset: number, extent?: Extent): unknown;
 }
 
-export type Owner = Pick<Routine, 'bareName' | 'pure' | 'links'>;
+export type Owner = Pick<BoundRoutine, 'bareName' | 'pure' | 'links'>;
+
+/** That of a number, whose value is the same before and after it is stored. */
+export type NumberCodec<Value> = Required<Pick<Codec<Value>, 'blank' | 'read' | 'fromFixed' | 'store' | 'write'>> & {
+  load(memory: Memory, offset: number): Value;
+};
 
 /** Makes the codecs of one routine. */
 export interface Compiler {

@@ -24,6 +24,8 @@ export class Slot {
   extent: Extent | undefined = undefined;
   /** The buffer that it was passed in. */
   allocation: Allocation | undefined = undefined;
+  /** The variable that a step passes for it, as that lies in memory. */
+  source: Slot | undefined = undefined;
 
   /** One that is `absent` goes as a null pointer, or stays zero if it lies in a struct. */
   constructor(

@@ -2,7 +2,7 @@
 import { CELLS } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
 import { anyOf, component, NULL } from '../model/schema.js';
-import { scalar, type Type } from '../model/types.js';
+import { type Field, scalar, type Type } from '../model/types.js';
 import type { Codec, Kind } from './kind.js';
 import { mismatch } from './misfit.js';
 import type { Handle, Native } from './native.js';
@@ -16,6 +16,15 @@ export interface PointerType extends Type {
 export type Pointer = Handle | Numeric;
 
 const ADDRESS = CELLS.uint64;
+
+/** It is a single POINTER TO, for which null will not do. */
+export function needsPointee({ type, optional, mechanism }: Field): boolean {
+  return (type as PointerType).pointee !== undefined && !optional && mechanism !== 'write-only';
+}
+
+export function takesNull(field: Field): boolean {
+  return field.optional || (field.type.kind === 'pointer' && !field.indirect && !needsPointee(field));
+}
 
 function pointerCodec(type: PointerType, native: Native): Codec<Pointer> {
   const { pointee } = type;

@@ -1,5 +1,5 @@
 // Strings that go by their address: C's, and those with a VMS descriptor.
-import type { Bytes } from '../formats/bytes.js';
+import { Bytes } from '../formats/bytes.js';
 import { DEFAULT_CAPACITY } from '../model/limits.js';
 import { CELLS, Memory } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
@@ -36,13 +36,32 @@ function describe(text: number, length: number, native: Native): number {
 }
 
 /** With no `length`, it ends at a NUL; or at the end of a buffer of ours, which strncpy may fill. */
-function writeText(address: Numeric, length: number | undefined, native: Native, output: Output): void {
-  if (address === 0) return length === 0 ? output.writer.string('') : output.writer.null();
+function copyText(address: Numeric, length: number | undefined, native: Native, output?: Output): Buffer | undefined {
+  if (address === 0) return length === 0 ? Buffer.alloc(0) : undefined;
   const own = native.find(address);
-  const limit = own?.bytes ?? output.remaining + 1;
+  const limit = own?.bytes ?? (output ? output.remaining + 1 : Number.MAX_SAFE_INTEGER);
   const bytes = length === undefined ? native.textLength(address, limit) : own ? Math.min(length, limit) : length;
-  if (!own) output.spend(bytes);
-  output.writer.string(output.decode(native.copy(address, bytes)));
+  if (!own) output?.spend(bytes);
+  return native.copy(address, bytes);
+}
+
+/** Nothing for a null pointer. What is not in a buffer of ours counts against the output. */
+function textAt(
+  { view }: Memory,
+  offset: number,
+  type: StringType,
+  native: Native,
+  output?: Output,
+): Buffer | undefined {
+  const address = ADDRESS.read(view, offset);
+  if (!type.described || address === 0) return copyText(address, undefined, native, output);
+  const descriptor = new Memory(native.copy(address, Descriptor.bytes)).view;
+  return copyText(
+    ADDRESS.read(descriptor, Descriptor.text),
+    descriptor.getUint16(Descriptor.length, true),
+    native,
+    output,
+  );
 }
 
 function stringCodec(type: StringType, native: Native): Codec<Bytes> {
@@ -61,17 +80,12 @@ function stringCodec(type: StringType, native: Native): Codec<Bytes> {
       text.copyTo(memory.bytes, offset);
       ADDRESS.write(view, at, type.described ? describe(address, text.length, native) : address);
     },
-    write({ view }, offset, output): void {
-      const address = ADDRESS.read(view, offset);
-      if (!type.described || address === 0) return writeText(address, undefined, native, output);
-      const descriptor = new Memory(native.copy(address, Descriptor.bytes)).view;
-      writeText(
-        ADDRESS.read(descriptor, Descriptor.text),
-        descriptor.getUint16(Descriptor.length, true),
-        native,
-        output,
-      );
+    write(memory, offset, output): void {
+      const text = textAt(memory, offset, type, native, output);
+      if (text) output.writer.string(output.decode(text));
+      else output.writer.null();
     },
+    load: (memory, offset) => new Bytes(textAt(memory, offset, type, native) ?? Buffer.alloc(0)),
   };
 }
 

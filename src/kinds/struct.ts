@@ -1,6 +1,6 @@
 // Structs, laid out as C does. Their fields are checked just as a routine's parameters are.
 import type { Reader } from '../formats/reader.js';
-import type { Measurable } from '../model/evaluate.js';
+import type { Measurable } from '../model/sequence.js';
 import { valuesIn } from '../model/expression.js';
 import type { Memory } from '../model/memory.js';
 import { closedObject, type Schema } from '../model/schema.js';
@@ -70,6 +70,21 @@ function isPreset({ fixed, indirect, type }: Field): boolean {
   return fixed !== undefined || (!indirect && (elementOf(type).fields?.some(isPreset) ?? false));
 }
 
+/** It is read only if an expression asks, since a pointer that none follows may lead nowhere. */
+class LoadedField {
+  constructor(
+    private readonly codec: FieldCodec,
+    private readonly memory: Memory,
+    private readonly offset: number,
+  ) {}
+
+  get value(): unknown {
+    const slot = new Slot(undefined, false);
+    this.codec.load([], slot, this.memory, this.offset);
+    return slot.value;
+  }
+}
+
 class StructCodec implements Codec<Slot[]> {
   readonly blank: Slot[];
   readonly storesBlank: boolean;
@@ -86,7 +101,7 @@ class StructCodec implements Codec<Slot[]> {
   ) {
     const names = type.fields.filter(isArgument).map(({ name }) => name);
     const { all } = (this.fields = new Fields(type.fields, compiler, recordComplaints(type, names), type.offsets));
-    this.checks = this.fields.compileChecks([]);
+    this.checks = this.fields.compileChecks();
     this.isPreset = type.fields.map(isPreset);
     this.storesBlank = this.isPreset.includes(true);
     this.blank = this.blankSlots();
@@ -130,12 +145,8 @@ class StructCodec implements Codec<Slot[]> {
     writer.closeRecord();
   }
 
-  load(memory: Memory, offset: number): Slot[] {
-    return this.loaded(
-      this.fields.all.filter(({ codec }) => codec.load !== undefined),
-      memory,
-      offset,
-    );
+  load(memory: Memory, offset: number): LoadedField[] {
+    return this.fields.all.map((each) => new LoadedField(each, memory, offset + each.offset!));
   }
 
   private blankSlots(): Slot[] {
@@ -144,7 +155,7 @@ class StructCodec implements Codec<Slot[]> {
 
   private loaded(wanted: FieldCodec[], memory: Memory, offset: number): Slot[] {
     const slots = this.fields.all.map(() => new Slot(UNMEASURED, false));
-    for (const each of wanted) each.load(slots[each.index]!, memory, offset + each.offset!);
+    for (const each of wanted) each.load(slots, slots[each.index]!, memory, offset + each.offset!);
     return slots;
   }
 }

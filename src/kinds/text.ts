@@ -1,6 +1,7 @@
 // Text that lies in place, as in `char name[32]`.
 import { Bytes } from '../formats/bytes.js';
 import type { Expression } from '../model/expression.js';
+import type { Memory } from '../model/memory.js';
 import { STRING } from '../model/schema.js';
 import { constantCount, type Type } from '../model/types.js';
 import { count } from '../model/wording.js';
@@ -13,6 +14,12 @@ import { nativeText, textExamples, textProblem } from './texts.js';
 
 export function textType(char: Type, size: Expression | null): Type {
   return { ...runType(char, size), kind: 'text' };
+}
+
+function textAt({ bytes }: Memory, offset: number, { shown }: Extent): Buffer {
+  const room = bytes.subarray(offset, offset + shown[0]!);
+  const end = room.indexOf(0);
+  return end < 0 ? room : room.subarray(0, end);
 }
 
 function textCodec({ sizes }: Type): Codec<Bytes> {
@@ -33,11 +40,8 @@ function textCodec({ sizes }: Type): Codec<Bytes> {
     },
     store: (text, { bytes }, offset) => text.copyTo(bytes, offset),
     measure: runMeasuring(size),
-    write({ bytes }, offset, output, extent): void {
-      const room = bytes.subarray(offset, offset + extent!.shown[0]!);
-      const end = room.indexOf(0);
-      output.writer.string(output.decode(end < 0 ? room : room.subarray(0, end)));
-    },
+    write: (memory, offset, output, extent) => output.writer.string(output.decode(textAt(memory, offset, extent!))),
+    load: (memory, offset, extent) => new Bytes(textAt(memory, offset, extent!)),
   };
 }
 

@@ -20,7 +20,7 @@ export class Callees {
     const namesakes = byName.get(name.slice(dot + 1)) ?? [];
     if (dot < 0) {
       const owner = namesakes.find(({ ownsBareName }) => ownsBareName);
-      return owner ? [owner] : namesakes;
+      return owner ? [owner] : namesakes.length > 1 ? namesakes : [];
     }
     const block = name.slice(0, dot);
     const byBlock = new Map(namesakes.map((routine) => [routine.block, routine]));

@@ -29,6 +29,7 @@ export const ERRORS = {
   truncated: { status: 422, summary: 'A compound was cut to its declared size' },
   'not-utf8': { status: 422, summary: 'A returned string is not UTF-8, and was read as Latin-1' },
   'not-finite': { status: 422, summary: 'The reply holds a NaN or an infinity' },
+  doubtful: { status: 422, summary: 'An EXPECTS condition does not hold' },
   'too-many-contexts': { status: 429, summary: 'No more contexts can be opened' },
   'too-many-handles': { status: 429, summary: 'The context can hold no more handles' },
   'routine-crashed': { status: 500, summary: 'The routine crashed or exited' },
@@ -48,6 +49,7 @@ export const WARNING_CODES = [
   'truncated',
   'not-utf8',
   'not-finite',
+  'doubtful',
 ] as const satisfies ErrorCode[];
 
 export interface Warning {

@@ -1,27 +1,12 @@
-// Compiles expressions and conditions to functions of the fields that they read.
+// Compiles expressions to functions of the fields that they read.
 import { Failure } from './errors.js';
-import {
-  type Comparison,
-  type Condition,
-  type Expression,
-  leaves,
-  type Operator,
-  showCondition,
-  showExpression,
-} from './expression.js';
+import { type Expression, type Operator, showExpression } from './expression.js';
 import { narrow, type Numeric } from './numbers.js';
+import { extremeOf, type Measurable, nthOf, type Sequence } from './sequence.js';
 
-/** An array or a string, as it was sent. */
-export interface Measurable {
-  size(axis: number): number;
-}
-
-type Values = readonly { value: unknown }[];
+export type Values = readonly { value: unknown; absent?: boolean }[];
 
 export type Evaluator = (values: Values) => Numeric;
-
-/** Gives nothing if the condition holds, and else says why not. */
-export type Test = (values: Values) => string | undefined;
 
 const FLOAT_OPERATIONS: Record<Operator, (a: number, b: number) => number> = {
   '+': (a, b) => a + b,
@@ -39,16 +24,6 @@ const EXACT_OPERATIONS: Record<Operator, (a: bigint, b: bigint) => bigint> = {
   '/': (a, b) => a / b,
   min: (a, b) => (a < b ? a : b),
   max: (a, b) => (a > b ? a : b),
-};
-
-// The order comparisons are exact between a number and a bigint, which === is not.
-const COMPARISONS: Record<Comparison, (a: Numeric, b: Numeric) => boolean> = {
-  '=': (a, b) => a <= b && a >= b,
-  '<>': (a, b) => !(a <= b && a >= b),
-  '<': (a, b) => a < b,
-  '<=': (a, b) => a <= b,
-  '>': (a, b) => a > b,
-  '>=': (a, b) => a >= b,
 };
 
 function integerOperation(operator: Operator, a: Numeric, b: Numeric): Numeric {
@@ -75,6 +50,28 @@ export function compileExpression(expression: Expression): Evaluator {
     }
     case 'size':
       return (values) => (values[expression.index]!.value as Measurable).size(expression.axis);
+    case 'least':
+    case 'greatest': {
+      const { subject, form } = expression;
+      return (values) => extremeOf(values[subject.index]!.value as Sequence, subject, form);
+    }
+    case 'nth': {
+      const { subject } = expression;
+      const positions = expression.positions.map(compileExpression);
+      return (values) =>
+        nthOf(
+          values[subject.index]!.value as Sequence,
+          subject,
+          positions.map((position) => Number(position(values))),
+        );
+    }
+    case 'abs': {
+      const operand = compileExpression(expression.operand);
+      return (values) => {
+        const value = operand(values);
+        return typeof value === 'number' ? Math.abs(value) : value < 0 ? -value : value;
+      };
+    }
     case 'operation': {
       const { operator, integer } = expression;
       const [left, right] = [compileExpression(expression.left), compileExpression(expression.right)];
@@ -90,17 +87,4 @@ export function compileExpression(expression: Expression): Evaluator {
       };
     }
   }
-}
-
-export function compileCondition(condition: Condition): Test {
-  const [left, right] = [compileExpression(condition.left), compileExpression(condition.right)];
-  const holds = COMPARISONS[condition.comparison];
-  const terms = [...leaves(condition.left), ...leaves(condition.right)].filter(({ form }) => form !== 'literal');
-  const shown = new Map(terms.map((term) => [showExpression(term), compileExpression(term)]));
-  return (values) => {
-    if (holds(left(values), right(values))) return undefined;
-    const found = [...shown].map(([name, evaluate]) => `${name} is ${evaluate(values)}`).join(', ');
-    const facts = `${showCondition(condition)} does not hold${found && `: ${found}`}`;
-    return condition.why ? `${condition.why} (${facts})` : facts;
-  };
 }

@@ -6,6 +6,7 @@ export const MAX_FILE_BYTES = 8 * MEGABYTE;
 export const MAX_LIST_DEPTH = 200;
 export const MAX_PARAMETERS = 64;
 export const MAX_JSON_DEPTH = 32;
+export const MAX_STEPS = 200;
 export const MAX_RANK = 7;
 /** Those of the structs within a struct count too, as often as they occur. */
 export const MAX_FIELDS = 1000;

@@ -3,6 +3,11 @@
 /** A float, or an exact integer: a `bigint` only where a double would lose digits. */
 export type Numeric = number | bigint;
 
+export interface Complex {
+  re: number;
+  im: number;
+}
+
 export function narrow(value: bigint): Numeric {
   return value >= Number.MIN_SAFE_INTEGER && value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
 }

@@ -13,9 +13,9 @@ export class Planner {
   private readonly checks: Check[];
   private readonly path = new Path();
 
-  constructor(routine: Pick<Routine, 'name' | 'bareName' | 'parameters' | 'requires'>, compiler: Compiler) {
+  constructor(routine: Pick<Routine, 'name' | 'bareName' | 'parameters' | 'requires' | 'expects'>, compiler: Compiler) {
     this.arguments = new Arguments(routine, compiler);
-    this.checks = this.arguments.fields.compileChecks(routine.requires);
+    this.checks = this.arguments.fields.compileChecks(routine);
   }
 
   get parameters(): FieldCodec[] {

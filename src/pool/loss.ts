@@ -2,7 +2,7 @@
 import { Failure } from '../model/errors.js';
 import type { RestartCause } from '../model/events.js';
 import { DEEP_HINT, type Library } from '../model/linker.js';
-import type { Routine } from '../model/routine.js';
+import { externalsOf, type Routine } from '../model/routine.js';
 import { EXIT_OUT_OF_MEMORY } from '../protocol/messages.js';
 import type { Exit } from './child.js';
 import type { RowRange } from './task.js';
@@ -27,12 +27,13 @@ export interface FinalState {
   libraries: Library[];
 }
 
-function crashHint({ parameters, link, slack }: Routine, signal: string, libraries: Library[]): string {
+function crashHint(routine: Routine, signal: string, libraries: Library[]): string {
+  const { parameters, slack } = routine;
   const causes = ['it may have run off an array or past --worker-memory, or its declaration may not match its code'];
   if (signal !== 'SIGSEGV' && signal !== 'SIGBUS') return causes[0]!;
   if (!slack && parameters.some(({ type }) => type.sizes.length > 0))
     causes.push('code that needs aligned arrays, as aligned SSE loads do, needs SLACK in its LIBRARY');
-  if (libraries[link.library]!.deep) causes.push(DEEP_HINT);
+  if (externalsOf(routine).some(({ link }) => libraries[link.library]!.deep)) causes.push(DEEP_HINT);
   return causes.join('; ');
 }
 

@@ -5,7 +5,7 @@ import { type Extent, failureAt, type Slot } from '../kinds/plan.js';
 import type { Pointer, PointerType } from '../kinds/pointer.js';
 import { countOf } from '../kinds/shapes.js';
 import type { Numeric } from '../model/numbers.js';
-import type { Routine } from '../model/routine.js';
+import type { Signature } from '../model/routine.js';
 import { elementOf, isOutput, type Type } from '../model/types.js';
 import type { Handles } from './handles.js';
 
@@ -15,7 +15,7 @@ function handlesIn(type: Type, extent: Extent | undefined): number {
 
 export class Lifetimes {
   constructor(
-    private readonly routine: Routine,
+    private readonly routine: Signature,
     private readonly result: FieldCodec | undefined,
     private readonly handles: Handles,
   ) {}
@@ -27,7 +27,8 @@ export class Lifetimes {
     let wanted = 0;
     if (result?.field.type.handles) {
       // As many as if the routine changed no size, and at least one in case it does.
-      wanted = Math.max(1, handlesIn(result.field.type, result.codec.measure?.(slots, undefined, Infinity)));
+      const extent = this.routine.body ? undefined : result.codec.measure?.(slots, undefined, Infinity);
+      wanted = Math.max(1, handlesIn(result.field.type, extent));
     }
     this.routine.parameters.forEach((parameter, index) => {
       const { absent, extent } = slots[index]!;

@@ -1,8 +1,10 @@
 // The worker as the kinds see it, on behalf of one routine.
 import type { Allocation, Native } from '../kinds/native.js';
+import type { Callees } from '../model/callees.js';
 import type { Numeric } from '../model/numbers.js';
-import type { Link, Routine } from '../model/routine.js';
+import { type BoundRoutine, externalsOf, holds, type Link } from '../model/routine.js';
 import { systemFunction } from '../protocol/libc.js';
+import type { SharedMemory } from '../protocol/shared-memory.js';
 import type { AtomRuntime } from './atoms.js';
 import type { Buffers } from './buffers.js';
 import { hasHeadroom } from './confine.js';
@@ -19,17 +21,25 @@ export interface Resources {
   /** Those that end with the call, and those that are KEPT. */
   buffers: Buffers;
   kept: Buffers;
+  /** By library. */
+  runtimes: Map<number, AtomRuntime | undefined>;
+  callees: Callees;
+  /** Tells the server how far the call has got. */
+  progress: Pick<SharedMemory, 'stage'>;
 }
 
 export class WorkerNative implements Native {
   readonly handles: Handles;
+  readonly atoms: AtomRuntime | undefined;
   private source: Buffers;
 
   constructor(
-    private readonly routine: Routine,
+    private readonly routine: BoundRoutine,
     private readonly resources: Resources,
-    readonly atoms: AtomRuntime | undefined,
   ) {
+    const externals = externalsOf(routine);
+    const owner = routine.body ? externals.find((each) => holds(each, 'atom')) : externals[0];
+    this.atoms = owner && resources.runtimes.get(owner.link.library);
     this.handles = resources.handles;
     this.source = resources.buffers;
   }
@@ -48,11 +58,6 @@ export class WorkerNative implements Native {
     }
     // Otherwise kept buffers would take the last of the memory, and the worker would die with the context's state.
     if (!hasHeadroom()) throw new RangeError('no room for a KEPT buffer');
-  }
-
-  /** The library is about to see the KEPT buffers. Those of a call that does not get this far end with it. */
-  commit(): void {
-    this.resources.kept.commit();
   }
 
   endCall(): void {

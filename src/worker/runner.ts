@@ -5,7 +5,8 @@ import { JsonWriter } from '../formats/json/writer.js';
 import type { Reader } from '../formats/reader.js';
 import { Callees } from '../model/callees.js';
 import { Failure, type Warning } from '../model/errors.js';
-import type { Routine } from '../model/routine.js';
+import { getOrAdd } from '../model/maps.js';
+import { externalsOf, type Routine } from '../model/routine.js';
 import { EXIT_OUT_OF_MEMORY, Header, NO_ARGUMENTS, Row, SAME_REQUEST, type WorkerSetup } from '../protocol/messages.js';
 import { encodeOutcome, OK } from '../protocol/results.js';
 import { type SharedMemory, Stage } from '../protocol/shared-memory.js';
@@ -14,7 +15,7 @@ import { Buffers } from './buffers.js';
 import { Handles } from './handles.js';
 import { Invoker } from './invoke.js';
 import type { Libraries } from './libraries.js';
-import { type Resources, WorkerNative } from './native.js';
+import type { Resources } from './native.js';
 import { keepFloatEnvironment } from './native-call.js';
 import { ProcessState } from './process-state.js';
 import { Reply } from './reply.js';
@@ -32,9 +33,7 @@ function toFailure(error: unknown, ran: boolean): Failure {
 export class Runner {
   private readonly routines: Routine[];
   private readonly invokers: Invoker[] = [];
-  private readonly runtimes = new Map<number, AtomRuntime | undefined>();
   private readonly resources: Resources;
-  private readonly callees: Callees;
   private readonly reply: Reply;
   private readonly replaceable: boolean;
   /** A context has none to go back to: what its routines change is its state. */
@@ -52,15 +51,27 @@ export class Runner {
     this.routines = routines;
     this.replaceable = replaceable;
     const handles = new Handles(maxHandles);
-    this.resources = { libraries, handles, buffers: new Buffers(), kept: new Buffers() };
-    this.callees = new Callees({ routines, uses });
+    const runtimes: Resources['runtimes'] = new Map();
+    const callees = new Callees({ routines, uses });
+    this.resources = {
+      libraries,
+      handles,
+      buffers: new Buffers(),
+      kept: new Buffers(),
+      runtimes,
+      callees,
+      progress: memory,
+    };
     this.reply = new Reply(new JsonWriter((length) => memory.text(length)));
-    // The file may have changed since the declarations were bound.
-    const lost = routines.find(({ link }) => !libraries.has(link));
-    if (lost) throw new Error(`the library of ${lost.name} no longer has ${lost.link.symbol}`);
-    for (const library of new Set(routines.map(({ link }) => link.library))) {
-      const atoms = AtomRuntime.isIn(libraries, library) ? new AtomRuntime(libraries, library, handles) : undefined;
-      this.runtimes.set(library, atoms);
+    for (const routine of routines) {
+      for (const { link } of externalsOf(routine)) {
+        // The file may have changed since the declarations were bound.
+        if (!libraries.has(link)) throw new Error(`the library of ${routine.name} no longer has ${link.symbol}`);
+        const { library } = link;
+        getOrAdd(runtimes, library, () =>
+          AtomRuntime.isIn(libraries, library) ? new AtomRuntime(libraries, library, handles) : undefined,
+        );
+      }
     }
     if (replaceable) this.loadedState = new ProcessState();
     else keepFloatEnvironment();
@@ -110,13 +121,21 @@ export class Runner {
     const { writer } = reply;
     writer.startReply();
     try {
-      let failure = (this.invokers[id] ??= this.compile(this.routines[id]!)).invoke(reader, strict, reply);
+      let failure = (this.invokers[id] ??= new Invoker(this.routines[id]!, this.resources)).invoke(
+        reader,
+        strict,
+        reply,
+      );
       const { warnings } = reply;
       if (writer.sawNotFinite) warnings.push(NOT_FINITE);
-      if (strict && warnings.length > 0) failure ??= Failure.fromWarning(warnings[0]!, true);
-      if (failure) writer.failWithOutputs(failure);
-      else writer.succeed(warnings);
-      return failure ? encodeOutcome(failure.code, true) : OK;
+      if (strict && warnings.length > 0) failure ??= Failure.fromWarning(warnings[0]!, false);
+      if (!failure) {
+        writer.succeed(warnings);
+        return OK;
+      }
+      failure = toFailure(failure, this.memory.stage !== Stage.preparing);
+      writer.failWithOutputs(failure);
+      return encodeOutcome(failure.code, failure.ran);
     } catch (error) {
       const ran = this.memory.stage !== Stage.preparing;
       // Earlier routines may have leaked the memory that this call lacks, so a fresh worker gets to try.
@@ -125,10 +144,5 @@ export class Runner {
       writer.fail(failure);
       return encodeOutcome(failure.code, failure.ran);
     }
-  }
-
-  private compile(routine: Routine): Invoker {
-    const native = new WorkerNative(routine, this.resources, this.runtimes.get(routine.link.library));
-    return new Invoker(routine, native, this.resources.libraries, this.callees, this.memory);
   }
 }

@@ -1,0 +1,180 @@
+// A step that calls an external routine. That routine's own checks run as they do in any call.
+import type { Bytes } from '../../formats/bytes.js';
+import { compileTest } from '../../kinds/conditions.js';
+import type { Check } from '../../kinds/field.js';
+import { createCompiler } from '../../kinds/index.js';
+import { needsPointee } from '../../kinds/pointer.js';
+import { pastElementLimit, type Plan, Slot } from '../../kinds/plan.js';
+import { Failure } from '../../model/errors.js';
+import { CELLS } from '../../model/memory.js';
+import type { Numeric } from '../../model/numbers.js';
+import type { Step } from '../../model/routine.js';
+import { isArgument, isOutput } from '../../model/types.js';
+import { Arguments } from '../../plan/arguments.js';
+import { Stage } from '../../protocol/shared-memory.js';
+import { type Resources, WorkerNative } from '../native.js';
+import { NativeFunction } from '../native-function.js';
+import { compileOperands, variablesOf } from './operands.js';
+import type { Variables } from './variables.js';
+
+const ADDRESS = CELLS.uint64;
+
+export class CallStep {
+  private readonly native: WorkerNative;
+  private readonly function: NativeFunction;
+  private readonly needs: number[];
+  private readonly refresh: (variables: Slot[]) => void;
+  private readonly supply: (plan: Plan) => Slot[];
+  private readonly checks: Check[];
+  private readonly ensures: Check[];
+  /** The positions of the parameters that may change their variables' sizes or text. */
+  private readonly written: number[];
+  /** The variables whose pointers it releases. */
+  private readonly released: number[];
+  /** With nothing to release, there is nothing for it to do. */
+  private readonly skipsNull: boolean;
+
+  constructor(
+    private readonly step: Extract<Step, { form: 'call' }>,
+    private readonly variables: Variables,
+    private readonly resources: Resources,
+  ) {
+    const { callee, operands } = step;
+    this.native = new WorkerNative(callee, resources);
+    const compiler = createCompiler(callee, resources.callees, this.native);
+    const { fields } = new Arguments({ ...callee, name: callee.bareName }, compiler);
+    this.function = new NativeFunction(callee, fields.all, compiler, resources);
+    this.needs = operands.flatMap(variablesOf);
+    this.refresh = variables.compileRefresh(this.needs);
+    this.supply = compileOperands(operands, fields.all, variables.fields, variables.compiler);
+    this.checks = fields.compileChecks(callee);
+    this.ensures = callee.ensures.map((condition) => compileTest(condition, 'ensures'));
+    this.written = callee.parameters.flatMap((field, index) =>
+      operands[index] && isOutput(field) && field.type.rank > 0 ? index : [],
+    );
+    this.released = callee.releases.flatMap((index) => variablesOf(operands[index]));
+    this.skipsNull = callee.releases.every((index) => needsPointee(callee.parameters[index]!));
+  }
+
+  run(plan: Plan, strict: boolean): void {
+    const addresses = this.released.length > 0 ? this.addressesToRelease(plan.slots) : undefined;
+    if (addresses?.length === 0 && this.skipsNull) return this.bindBlank(plan.slots);
+    try {
+      this.refresh(plan.slots);
+      const slots = this.supply(plan);
+      for (const check of this.checks) check(slots, plan);
+      if (!(plan.elements <= plan.allowance)) throw pastElementLimit(plan.elements, plan.allowance);
+      if (strict && plan.warnings.length > 0 && this.resources.progress.stage === Stage.preparing)
+        throw Failure.fromWarning(plan.warnings[0]!, false);
+      this.function.pass(slots);
+      this.function.call();
+      if (addresses) for (const address of addresses) this.resources.handles.release(address);
+      this.afterCall(slots, plan);
+    } catch (error) {
+      throw error instanceof Failure ? this.inCallersTerms(error) : error;
+    }
+  }
+
+  /** After an earlier step has failed. That failure is the one to report. */
+  releaseIfLive(plan: Plan): void {
+    const { slots, elements } = plan;
+    if (this.released.length === 0 || this.needs.some((index) => !slots[index])) return;
+    if (this.addressesToRelease(slots).length === 0) return;
+    try {
+      plan.elements = 0;
+      this.run(plan, false);
+    } catch (error) {
+      if (!(error instanceof Failure || error instanceof RangeError)) throw error;
+    } finally {
+      plan.elements = elements;
+    }
+  }
+
+  finish(): void {
+    this.function.finish();
+    this.native.atoms?.endCall();
+  }
+
+  private addressesToRelease(variables: Slot[]): Numeric[] {
+    const addresses: Numeric[] = [];
+    for (const index of this.released) {
+      const { memory, offset = 0, bytes = 0 } = variables[index]!.allocation ?? {};
+      for (let at = offset; at < offset + bytes; at += ADDRESS.bytes) addresses.push(ADDRESS.read(memory!.view, at));
+    }
+    return addresses.filter((address) => address !== 0);
+  }
+
+  private afterCall(slots: Slot[], plan: Plan): void {
+    const { binds, callee } = this.step;
+    const { result } = this.function;
+    // First, so that what it made is released even if the step then fails.
+    if (binds !== undefined) this.bindResult(binds, plan.slots);
+    this.function.reload(slots);
+    for (const index of this.written) this.writeBack(index, slots, plan.slots);
+    for (const check of this.ensures) check(slots, plan);
+    if (
+      callee.result &&
+      needsPointee(callee.result) &&
+      !callee.result.indirect &&
+      ADDRESS.read(result!.memory.view, 0) === 0
+    )
+      throw new Failure('routine-failed', `${callee.bareName} returned a null pointer`);
+  }
+
+  private bindBlank(variables: Slot[]): void {
+    const { binds } = this.step;
+    if (binds !== undefined) this.variables.bind(variables, binds, this.variables.codecs[binds]!.codec.blank);
+  }
+
+  private bindResult(index: number, variables: Slot[]): void {
+    const { codec, memory } = this.function.result!;
+    const { type } = codec.field;
+    if (type.number || type.isAddress) {
+      const slot = new Slot(undefined, false);
+      codec.load(variables, slot, memory, 0);
+      return this.variables.bind(variables, index, slot.value, slot.absent);
+    }
+    const source = codec.locate(memory);
+    const slot = (variables[index] = new Slot(type.fields ? NaN : codec.codec.blank, !source));
+    if (!source) return;
+    const copy = (): void => {
+      const allocation = (slot.allocation = this.native.allocate(type.bytes!, false));
+      source.memory.copyTo(allocation.memory, allocation.offset, source.offset, type.bytes!);
+    };
+    if (this.variables.fields[index]!.kept) this.native.keep(copy);
+    else copy();
+  }
+
+  private writeBack(index: number, slots: Slot[], variables: Slot[]): void {
+    const { codec, memory } = this.function.parameters[index]!;
+    const slot = slots[index]!;
+    if (slot.absent) return;
+    const variable = variables[variablesOf(this.step.operands[index])[0]!]!;
+    if (slot.source) {
+      codec.shorten(slots);
+      variable.extent!.shown = slot.extent!.shown;
+      return;
+    }
+    codec.load(slots, slot, memory, 0);
+    const text = slot.value as Bytes;
+    const room = this.native.find(ADDRESS.read(variable.allocation!.memory.view, variable.allocation!.offset));
+    if (!room || text.length >= room.bytes)
+      throw new Failure('too-long', `${codec.field.name} came back too long for its variable`);
+    room.memory.clear(room.offset, room.bytes);
+    text.copyTo(room.memory.bytes, room.offset);
+  }
+
+  /** The caller knows nothing of the step's parameters, so the error names the argument behind one, if there is one. */
+  private inCallersTerms({ code, message, details }: Failure): Failure {
+    const { callee, operands } = this.step;
+    const operand = operands[callee.parameters.findIndex(({ name }) => name === details.argument)];
+    const [position, ...others] = variablesOf(operand);
+    const variable = others.length === 0 ? this.variables.fields[position ?? -1] : undefined;
+    const renaming =
+      variable && variable.name !== details.argument && code !== 'missing-argument'
+        ? `, where ${details.argument} is ${variable.name}`
+        : '';
+    const argument = variable && isArgument(variable) ? variable.name : undefined;
+    return new Failure(code, `${message}, in the step ${callee.bareName}${renaming}`, { ...details, argument });
+  }
+}
