@@ -19,7 +19,7 @@ RUN chmod -R a+rX .
 
 FROM ${BASE}
 RUN apt-get update \
-    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends libblas3 liblapack3 libgsl27 tini \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends libblas3 liblapack3 libgsl27 r-mathlib tini \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && mkdir /routines \

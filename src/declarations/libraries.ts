@@ -26,6 +26,7 @@ const SYSTEM_LIBRARIES = ['libm.so.6', 'libc.so.6'];
 const DEBIAN_PACKAGES: [RegExp, string][] = [
   [/^libblas\.so/, 'libblas3'],
   [/^liblapack\.so/, 'liblapack3'],
+  [/^libRmath\.so/, 'r-mathlib'],
   [/^libgsl\.so/, 'libgsl27 (libgsl28 from Debian 13)'],
 ];
 
