@@ -64,6 +64,11 @@ const ARGUMENTS = {
   handle: ['[null]', '[{"opaque":"abc"}]'],
   numbers: ['[0.1,4,[1,2.5,-3]]', '{"x":16777217,"n":9007199254740993.0,"y":null}'],
   strings: ['[["a",1,2.0],9]'],
+  record: [
+    '[{"name":"a","corners":[{"x":1,"at":"left"},{"X":2,"on":false,"at":2}],"z":{"re":1,"im":2}}]',
+    '{"x":{"name":"","corners":[],"z":3,"data":{"base64":"AP8="},"f":"subjects.twice"}}',
+    '[{"name":"b","corners":[],"z":0,"data":{"hex":"00ff"}}]',
+  ],
   matrix: ['[[[1,2],[3,4]]]', '{"x":[[],[],[]]}'],
 };
 
@@ -123,6 +128,7 @@ function query(): Promise<Target> {
     'x=%5B%22a%22%5D&n=9',
     'x=[[1,2],[3,4]]',
     'x={"instance":7}',
+    'x={"name":"a+b","corners":[{"x":.5,"at":2}],"z":1,"data":[0,255]}',
   ];
   const escape = (input: Buffer): string =>
     input.toString('latin1').replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, '0')}`);

@@ -26,6 +26,16 @@ export function inProject(file: string): string {
   return path.join(import.meta.dirname, '../..', file);
 }
 
+/** Warnings may come before the line that has it. The rest of the log is read too, so that the server never waits. */
+function urlOf(log: NodeJS.ReadableStream): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const lines = readline.createInterface(log).on('close', () => reject(new Error('the server did not start')));
+    lines.on('line', (line) => {
+      if (line.includes('"url"')) resolve((JSON.parse(line) as { url: string }).url);
+    });
+  });
+}
+
 /** Builds and serves scripts/subjects.c and subjects.rul. */
 export async function startServer(flags: string[]): Promise<Server> {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'routined-script-'));
@@ -45,8 +55,7 @@ export async function startServer(flags: string[]): Promise<Server> {
     child.kill('SIGKILL');
     fs.rmSync(folder, { recursive: true });
   });
-  const [line] = (await once(readline.createInterface(child.stdout), 'line')) as [string];
-  const { url } = JSON.parse(line) as { url: string };
+  const url = await urlOf(child.stdout);
   const port = Number(new URL(url).port);
   const agent = new http.Agent({ keepAlive: true });
   async function send(
