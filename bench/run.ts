@@ -4,7 +4,17 @@ import fs from 'node:fs';
 import os from 'node:os';
 import { hammer, post } from './clients.js';
 import { folder, type Kind, type Memory, type Server, start } from './servers.js';
-import { COMPUTE, declarationsOf, dotOf, hashOf, type LargeWork, MAPS, type SmallWork, SQRT } from './workloads.js';
+import {
+  COMPUTE,
+  declarationsOf,
+  dotOf,
+  formulaOf,
+  hashOf,
+  type LargeWork,
+  MAPS,
+  type SmallWork,
+  SQRT,
+} from './workloads.js';
 
 /** What is measured, and what it is set against. */
 type Pair<Value = number> = [Value, Value];
@@ -120,6 +130,13 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     for (const [name, mapOf] of Object.entries(MAPS)) {
       await compare(`/map/${name}, 100000 rows`, 'rows/s', 'inline', throughputOf(mapOf(100_000), 100_000));
     }
+  },
+  async steps() {
+    const [formula, sqrt] = [formulaOf(100_000), MAPS.sqrt(100_000)].map((work) => throughputOf(work, 100_000));
+    const server = await start('routined');
+    const pairs = await repeat(1 + ROUNDS, async (): Promise<Pair> => [await formula!(server), await sqrt!(server)]);
+    report('/map of three steps, against /map/sqrt', 'rows/s', pairs.slice(1));
+    await server.stop();
   },
   async memory() {
     const work = MAPS.sqrt(100_000);

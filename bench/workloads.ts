@@ -84,6 +84,13 @@ export const MAPS = {
   ),
 } satisfies Record<string, (count: number) => LargeWork>;
 
+/** A ROUTINE of three native calls. */
+export const formulaOf = batches(
+  'formula',
+  (i): [number] => [real(i)],
+  ([x], { result }) => Math.abs(result / Math.sqrt(16 * x + 1) - 1) < 1e-14,
+);
+
 export function dotOf(count: number, element = real): LargeWork {
   const vector = (offset: number): number[] => Array.from({ length: count }, (_, index) => element(offset + index));
   const [x, y] = [vector(0), vector(count)];
