@@ -2,10 +2,13 @@ import { defineConfig } from 'vitest/config';
 
 const common = { testTimeout: 60_000, hookTimeout: 60_000, setupFiles: ['test/support/setup.ts'] };
 
+// Floods and huge files. They need no more tools than the basic suite, but would make the wait for it much longer.
+const HEAVY = ['test/**/{growth,memory,atoms-memory}.test.ts', 'test/pool/{meddling,surroundings}.test.ts'];
+
 const basic = {
   name: 'basic',
   include: ['test/**/*.test.ts'],
-  exclude: ['test/system/**'],
+  exclude: ['test/system/**', ...HEAVY],
   // Many tests wait for a time limit or a process, so a third file keeps two cores busy.
   maxWorkers: 3,
   // The state is in the servers that a file starts, so files can share a process and its imports.
@@ -14,6 +17,8 @@ const basic = {
   env: { NODE_EXTRA_CA_CERTS: '' },
 };
 
+const heavy = { ...basic, name: 'heavy', include: HEAVY, exclude: [] };
+
 // Vitest runs projects with different numbers of workers only in different groups.
 const system = { name: 'system', include: ['test/system/**/*.test.ts'], sequence: { groupOrder: 1 } };
 
@@ -21,6 +26,6 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     reporters: ['dot'],
-    projects: [{ test: { ...basic, ...common } }, { test: { ...system, ...common } }],
+    projects: [basic, heavy, system].map((project) => ({ test: { ...project, ...common } })),
   },
 });
