@@ -1,7 +1,9 @@
 // The routines that each block's declarations can name, whether they are served or not.
 import type { Absence } from '../model/table.js';
+import type { Type } from '../model/types.js';
 import { didYouMean, shorten } from '../model/wording.js';
 import type { Binding, Bound } from './bind.js';
+import { isBundled } from './blocks.js';
 import { AlreadyReported, Malformed } from './cursor.js';
 import type { Place } from './diagnostics.js';
 import type { ParsedBlock } from './parse.js';
@@ -20,9 +22,11 @@ export interface Outcome {
 export class Declared {
   /** An empty object stands for one that has had an error. */
   private readonly scopes = new Scopes<Partial<Outcome>>();
+  private readonly bundledBlocks: Set<string>;
 
   constructor(blocks: ParsedBlock[], { bound, unbound }: Binding) {
     const { scopes } = this;
+    this.bundledBlocks = new Set(blocks.filter(isBundled).map(({ name }) => name));
     for (const each of bound)
       scopes.declare(each.block, each.declaration.name, { declaration: each.declaration, bound: each });
     for (const { block, declaration, absence } of unbound)
@@ -32,8 +36,11 @@ export class Declared {
     scopes.useAll(blocks);
   }
 
-  has(block: string, name: string): boolean {
-    return this.scopes.find(block, name) !== undefined;
+  /** Whether the name means a routine. It does wherever there is one, unless that is bundled and the struct is not. */
+  winsOver(block: string, name: string, struct: Type | undefined): boolean {
+    const outcome = this.scopes.find(block, name);
+    if (!outcome?.declaration?.place.source.isBundled) return outcome !== undefined;
+    return !struct || this.bundledBlocks.has(struct.defined!.block);
   }
 
   /** For a name that is written at `place`. */

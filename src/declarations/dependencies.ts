@@ -48,7 +48,7 @@ class Dependencies {
     parseSteps(
       declaration,
       {
-        hasRoutine: (name) => this.declared.has(block.name, name.text.toLowerCase()),
+        hasRoutine: (name, struct) => this.declared.winsOver(block.name, name.text.toLowerCase(), struct),
         callee: (name) => this.findCallee(user, name),
         mention: (mention) => this.linkCallback(user, mention),
       },

@@ -78,7 +78,7 @@ function fittingOf(
 function checkDescriptor({ mechanism, sizes, type }: ParameterSyntax, { role, hasSteps }: Setting): void {
   if (!mechanism?.isDescriptor) return;
   if (role !== 'parameter' || hasSteps)
-    throw new Malformed(mechanism.place, 'only the parameter of a native function can go BY DESCRIPTOR');
+    throw new Malformed(mechanism.place, 'only a parameter of a native function can go BY DESCRIPTOR');
   if (sizes.length > 0 && type.fortranType) return;
   const hint = type.rank > 0 ? 'a string with a VMS descriptor is ASCID BY REFERENCE' : undefined;
   throw new Malformed(mechanism.place, 'BY DESCRIPTOR is for an array of numbers, complex numbers or logicals', hint);

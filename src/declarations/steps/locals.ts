@@ -1,6 +1,6 @@
 // The variables of a ROUTINE while its steps are parsed: which are bound so far, and which have been released.
 import { BUILT_IN_TYPES } from '../../kinds/index.js';
-import type { Signature } from '../../model/routine.js';
+import type { Operand, Signature } from '../../model/routine.js';
 import { type Field, isOutput, type Type } from '../../model/types.js';
 import { shorten } from '../../model/wording.js';
 import { Malformed } from '../cursor.js';
@@ -24,6 +24,8 @@ export class Locals {
   /** The variables whose BIND had an error. */
   readonly broken = new Set<string>();
   private readonly releasedAt = new Map<number, Place>();
+  /** For each struct that a step has built, the variables that went into it. */
+  private readonly parts = new Map<number, number[]>();
 
   constructor(
     private readonly signature: Signature,
@@ -61,6 +63,18 @@ export class Locals {
     const name = token.text.toLowerCase();
     this.bound.push({ name, type, mechanism: 'scratch', indirect: !type.number, optional, mayBeLeftOut: false });
     return this.variables.parameters.push({ ...NAMELESS, name, type, rank: type.rank, mayBeNull: optional }) - 1;
+  }
+
+  bindStruct(token: Token, type: Type, operands: (Operand | undefined)[]): number {
+    const index = this.bind(token, type, false);
+    const parts = operands.flatMap((operand) => (operand?.form === 'variable' ? this.reachOf(operand.variable) : []));
+    this.parts.set(index, [...new Set(parts)]);
+    return index;
+  }
+
+  /** The variables that native code can reach when it is given this one. */
+  reachOf(index: number): number[] {
+    return [index, ...(this.parts.get(index) ?? [])];
   }
 
   checkLive(index: number, place: Place): void {

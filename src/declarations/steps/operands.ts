@@ -60,33 +60,39 @@ function isOnlyRead(target: Field): boolean {
   return !isWritable(target) && !target.kept;
 }
 
+function mismatchHint(ours: Type, theirs: Type): string | undefined {
+  if (ours.number && theirs.number) return 'only a number that is not written is converted';
+  if (theirs.element?.kind === 'fortran-string') return 'a step cannot pass an array of Fortran strings';
+  return showType(ours) === showType(theirs) ? 'two blocks define that name differently' : undefined;
+}
+
 function fromVariable(token: Token, target: Field, { locals }: OperandScope): Operand {
   const index = locals.indexOf(token);
   const variable = locals.fieldAt(index);
   const [ours, theirs] = [variable.type, target.type];
-  locals.checkLive(index, token);
+  for (const each of locals.reachOf(index)) locals.checkLive(each, token);
   const isSame = essenceOf(ours) === essenceOf(theirs);
   const takesNumbers = theirs.number !== undefined || theirs.kind === 'complex' || theirs.kind === 'atom';
   if (ours.number && takesNumbers && !isWritable(target) && !(isSame && target.indirect))
     return { form: 'value', value: parseExpression(token, locals.variables), variable: index };
-  checkCapacity(token, variable, target);
   const takesAnyPointer =
     ours.kind === 'pointer' && theirs.kind === 'pointer' && isOnlyRead(target) && !('pointee' in theirs);
   if (isSame || takesAnyPointer) {
+    checkCapacity(token, variable, target);
     checkSizes(token, variable, target);
     variable.indirect = true;
-    if (target.kept) variable.kept = true;
+    if (target.kept) for (const each of locals.reachOf(index)) locals.fieldAt(each).kept = true;
     return { form: 'variable', variable: index };
   }
-  const canCopy = isWritable(target)
-    ? theirs.kind === 'fortran-string' && ours.name === 'ASCIZ'
-    : theirs.kind !== 'text';
-  if (TEXTS.includes(ours.kind) && TEXTS.includes(theirs.kind) && canCopy) return { form: 'text', variable: index };
-  const hint = ours.number && theirs.number ? 'only a number that is not written is converted' : undefined;
+  const canCopy = !isWritable(target) || (theirs.kind === 'fortran-string' && ours.name === 'ASCIZ');
+  if (TEXTS.includes(ours.kind) && TEXTS.includes(theirs.kind) && canCopy) {
+    checkCapacity(token, variable, target);
+    return { form: 'text', variable: index };
+  }
   throw new Malformed(
     token,
     `${showNode(token)} is ${showType(ours)}, but ${shorten(target.name) || 'the result'} is ${showType(theirs)}`,
-    hint,
+    mismatchHint(ours, theirs),
   );
 }
 

@@ -13,7 +13,7 @@ import {
   type Signature,
   type Step,
 } from '../../model/routine.js';
-import { isArgument, isWritable } from '../../model/types.js';
+import { isArgument, isWritable, type Type } from '../../model/types.js';
 import { shorten } from '../../model/wording.js';
 import { parseConditions } from '../conditions.js';
 import { AlreadyReported, attempt, Cursor, Malformed } from '../cursor.js';
@@ -29,7 +29,8 @@ const TESTS = { REQUIRES: 'requires', EXPECTS: 'expects', ENSURES: 'ensures' } a
 
 /** The routines that steps can name. */
 export interface StepScope extends Pick<OperandScope, 'mention'> {
-  hasRoutine(name: Token): boolean;
+  /** `struct` has the same name, and may win. */
+  hasRoutine(name: Token, struct: Type | undefined): boolean;
   callee(name: Token): ExternalRoutine;
 }
 
@@ -114,13 +115,14 @@ class StepsParser {
       node.type === 'list' &&
       (head?.type === 'quoted' || (head?.type === 'symbol' && (isCall(node) || !node.after(head))))
     ) {
-      if (this.callees.hasRoutine(head) || head.type === 'quoted') return this.callBinding(token, node);
+      if (head.type === 'quoted') return this.callBinding(token, node);
       const type = locals.variables.vocabulary.type(head);
+      if (this.callees.hasRoutine(head, type?.fields && type)) return this.callBinding(token, node);
       if (type?.fields) {
         const operands = parseOperands(new Cursor(node), type.name, type.fields, this.scope).map(
           (each) => each?.operand,
         );
-        return { form: 'struct', operands, binds: locals.bind(token, type, false) };
+        return { form: 'struct', operands, binds: locals.bindStruct(token, type, operands) };
       }
       // It gives the message for a name that is misspelt.
       if (!FUNCTIONS.includes(keyword(head)) && !locals.variables.vocabulary.constant(head)) this.callees.callee(head);
@@ -153,8 +155,8 @@ class StepsParser {
     result.optional =
       mayBeNull && (source ? source.optional || source.type.kind === 'pointer' : keyword(node) === 'NIL');
     const operand = parseOperand(node, result, this.scope);
-    if (operand.form === 'value' && result.type.sizes.length > 0)
-      throw new Malformed(node, 'a result with a size is returned from a <variable>');
+    if ((operand.form === 'value' || operand.form === 'text') && result.type.sizes.length > 0)
+      throw new Malformed(node, 'a result with a size is returned from a <variable> of its type');
     return operand;
   }
 }
@@ -191,12 +193,15 @@ function finish(declaration: Declaration, { body, locals, hasReturn }: StepsPars
 }
 
 export function parseSteps(declaration: Declaration, callees: StepScope, diagnostics: Diagnostics): void {
-  const errorsBefore = diagnostics.errorCount;
   const parser = new StepsParser(declaration.signature, declaration, callees);
-  let count = 0;
+  let [count, parsed] = [0, 0];
   for (const node of new Cursor(declaration.steps!.list).rest()) {
     if (++count > MAX_STEPS) return diagnostics.error(node, `a ROUTINE has at most ${MAX_STEPS} steps`);
-    attempt(diagnostics, () => parser.add(node));
+    attempt(diagnostics, () => {
+      parser.add(node);
+      parsed++;
+    });
   }
-  if (diagnostics.errorCount === errorsBefore) attempt(diagnostics, () => finish(declaration, parser));
+  // A step whose routine has an error fails without one of its own.
+  if (parsed === count) attempt(diagnostics, () => finish(declaration, parser));
 }
