@@ -83,7 +83,7 @@ class Parser {
 
   private list(list: List): Expression {
     const head = keyword(list.first);
-    const isFunction = isCall(list);
+    const isFunction = isCall(list) && !this.isLoneConstant(list);
     if (isFunction && !FUNCTIONS.includes(head)) {
       const hint = `the functions are ${listOf(FUNCTIONS)}, and + - * / stand between their operands`;
       throw new Malformed(list, `${showNode(list.first!)} is not a function`, hint);
@@ -92,6 +92,10 @@ class Parser {
     const expression = isFunction ? this.call(head, cursor) : this.sum(cursor);
     cursor.finish(isFunction ? undefined : 'an operator (+ - * /) needs a space on each side');
     return expression;
+  }
+
+  private isLoneConstant(list: List): boolean {
+    return !list.after(list.first) && this.variables.vocabulary.constant(list.first as Token) !== undefined;
   }
 
   private call(name: string, cursor: Cursor): Expression {
