@@ -1,4 +1,6 @@
 // A release may bundle a block under a name that a user already has. The user's then keeps the name.
+import type { Routine } from '../model/routine.js';
+import type { Directory } from '../model/table.js';
 import { type Block, isBundled } from './blocks.js';
 
 const PREFIX = 'bundled-';
@@ -22,5 +24,24 @@ export function separateBundledUses(blocks: Block[]): void {
   for (const block of blocks.filter((each) => !isBundled(each))) {
     block.bundledUses = block.uses.flatMap(({ name }) => (bundled.has(name) ? name : []));
     block.uses = block.uses.filter(({ name }) => !bundled.has(name));
+  }
+}
+
+/** A worker has no directory, yet must not take a bundled routine as a callback in place of a user's unserved one. */
+export function markHidden(
+  routines: ReadonlyMap<{ block: Block }, Routine>,
+  blocks: Block[],
+  directory: Directory,
+): void {
+  const theirs = blocks.filter((block) => !isBundled(block));
+  const names = new Set(theirs.flatMap(({ routineForms }) => routineForms.map(({ name }) => name.text.toLowerCase())));
+  for (const [{ block }, routine] of routines) {
+    if (!isBundled(block) || !names.has(routine.bareName)) continue;
+    routine.hiddenIn = theirs
+      .filter(
+        ({ name, bundledUses }) =>
+          bundledUses.includes(block.name) && !directory.meaningsOf(`${name}.${routine.bareName}`),
+      )
+      .map(({ name }) => name);
   }
 }

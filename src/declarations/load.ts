@@ -3,6 +3,7 @@ import type { Linker } from '../model/linker.js';
 import type { Routine } from '../model/routine.js';
 import { RoutineTable } from '../model/table.js';
 import { bind, type Bound, toBoundRoutine } from './bind.js';
+import { markHidden } from './bundled.js';
 import { settleDependencies } from './dependencies.js';
 import { type Diagnostic, Diagnostics } from './diagnostics.js';
 import { ScopedDirectory } from './directory.js';
@@ -57,8 +58,7 @@ export async function loadDeclarations(inputs: Inputs, linker: Linker): Promise<
   const { scopes } = resolved;
   const uses = new Map(Array.from(scopes.blocks(), (block) => [block, [...scopes.usedBy(block).keys()]]));
   const program = { libraries: libraries.opened, initializers, routines: [...routines.values()], uses };
-  return {
-    table: new RoutineTable(program, new ScopedDirectory(resolved, routines, blocks, binding.unbound)),
-    ...report,
-  };
+  const directory = new ScopedDirectory(resolved, routines, blocks, binding.unbound);
+  markHidden(routines, blocks, directory);
+  return { table: new RoutineTable(program, directory), ...report };
 }

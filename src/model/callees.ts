@@ -25,6 +25,7 @@ export class Callees {
     const block = name.slice(0, dot);
     const byBlock = new Map(namesakes.map((routine) => [routine.block, routine]));
     const home = [block, ...(this.program.uses.get(block) ?? [])].find((each) => byBlock.has(each));
-    return home === undefined ? [] : [byBlock.get(home)!];
+    const routine = home === undefined ? undefined : byBlock.get(home);
+    return routine && !routine.hiddenIn?.includes(block) ? [routine] : [];
   }
 }

@@ -79,6 +79,8 @@ export interface Routine extends BoundRoutine {
   entryBlock: boolean;
   /** No other routine answers to its bare name. */
   ownsBareName: boolean;
+  /** The blocks that use its block, but where its name is that of a user's routine which is not served. */
+  hiddenIn?: string[];
 }
 
 export function linkKey({ form, target }: Linked): string {
