@@ -9,14 +9,16 @@ import type { StructType } from '../../kinds/struct.js';
 import { readBy } from '../../model/condition.js';
 import { Failure } from '../../model/errors.js';
 import { compileExpression } from '../../model/evaluate.js';
-import { fieldsIn } from '../../model/expression.js';
+import { fieldsIn, valuesIn } from '../../model/expression.js';
 import { needsContext, type Routine, type Step } from '../../model/routine.js';
 import { isOutput } from '../../model/types.js';
 import type { RunningBody } from '../body.js';
 import { Lifetimes } from '../lifetimes.js';
 import type { Resources } from '../native.js';
+import { compileBlame } from './blame.js';
 import { CallStep } from './call.js';
 import { compileOperands, variablesOf } from './operands.js';
+import { type Outliving, outlivingIn } from './outliving.js';
 import { Returned } from './returned.js';
 import { NOWHERE, Variables } from './variables.js';
 
@@ -39,11 +41,18 @@ function structStep({ operands, binds }: Extract<Step, { form: 'struct' }>, vari
   const fields = new Fields(type.fields, compiler, recordComplaints(type, []), type.offsets);
   const supply = compileOperands(operands, fields.all, variables.fields, compiler);
   const checks = fields.compileChecks();
+  const blame = compileBlame(`, in the step ${type.name}`, type.fields, operands, variables.fields);
+  function build(plan: Plan): Slot[] {
+    try {
+      const value = supply(plan);
+      for (const check of checks) check(value, plan);
+      return value;
+    } catch (error) {
+      throw blame(error);
+    }
+  }
   return runningStep(variables.compileRefresh(operands.flatMap(variablesOf)), (slots, plan) => {
-    plan.path.enter(variables.fields[binds]!.name);
-    const value = supply(plan);
-    for (const check of checks) check(value, plan);
-    plan.path.leave();
+    const value = build(plan);
     plan.elements += type.innerElements!;
     if (!(plan.elements <= plan.allowance)) throw pastElementLimit(plan.elements, plan.allowance);
     variables.bind(slots, binds, value);
@@ -76,6 +85,10 @@ export class StepsBody implements RunningBody {
   private readonly lifetimes: Lifetimes | undefined;
   /** Of what the sizes of the outputs and the routine's ENSURES read. */
   private readonly refresh: (slots: Slot[]) => void;
+  /** The arguments that the sizes of the outputs only measure, and their values as they were sent. */
+  private readonly measured: number[];
+  private readonly sent: unknown[] = [];
+  private readonly outlived: Outliving[];
 
   constructor(
     routine: Routine,
@@ -91,10 +104,11 @@ export class StepsBody implements RunningBody {
     this.lifetimes = needsContext(routine)
       ? new Lifetimes(routine, variables.codecs[parameters.length], resources.handles)
       : undefined;
-    const read = [
-      ...routine.ensures.flatMap((condition) => readBy(condition, fieldsIn)),
-      ...routine.parameters.filter(isOutput).flatMap(expressionsAfter).flatMap(fieldsIn),
-    ];
+    this.outlived = outlivingIn(routine);
+    const sizes = routine.parameters.filter(isOutput).flatMap(expressionsAfter);
+    const sizing = sizes.flatMap(valuesIn);
+    this.measured = [...new Set(sizes.flatMap(fieldsIn))].filter((index) => !sizing.includes(index));
+    const read = [...routine.ensures.flatMap((condition) => readBy(condition, fieldsIn)), ...sizing];
     this.refresh = variables.compileRefresh(read.filter((index) => index < parameters.length));
   }
 
@@ -103,6 +117,8 @@ export class StepsBody implements RunningBody {
     const { slots } = plan;
     for (let index = 0; index < this.parameters.length; index++) variables.store(index, slots[index]!);
     this.lifetimes?.check(slots);
+    for (const { released, used } of this.outlived) this.lifetimes!.checkDistinct(slots, released, used);
+    for (const index of this.measured) this.sent[index] = slots[index]!.value;
     let done = 0;
     try {
       for (; done < steps.length; done++) steps[done]!.run(plan, strict);
@@ -125,10 +141,16 @@ export class StepsBody implements RunningBody {
 
   writeOutput(parameter: FieldCodec, slots: Slot[], output: Output): void {
     if (slots[parameter.index]!.absent) output.writer.null();
-    else parameter.writePassed(slots, NOWHERE, output);
+    else parameter.writePassed(this.asSent(slots), NOWHERE, output);
   }
 
   finish(): void {
     for (const call of this.calls) call.finish();
+    if (this.measured.length > 0) this.sent.length = 0;
+  }
+
+  /** A step that shortens one variable must not cut the outputs that were sized after it. */
+  private asSent(slots: Slot[]): Slot[] {
+    return this.measured.reduce((all, index) => all.with(index, { ...all[index]!, value: this.sent[index] }), slots);
   }
 }

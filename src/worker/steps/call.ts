@@ -9,11 +9,12 @@ import { Failure } from '../../model/errors.js';
 import { CELLS } from '../../model/memory.js';
 import type { Numeric } from '../../model/numbers.js';
 import type { Step } from '../../model/routine.js';
-import { isArgument, isOutput } from '../../model/types.js';
+import { isOutput } from '../../model/types.js';
 import { Arguments } from '../../plan/arguments.js';
 import { Stage } from '../../protocol/shared-memory.js';
 import { type Resources, WorkerNative } from '../native.js';
 import { NativeFunction } from '../native-function.js';
+import { type Blame, compileBlame } from './blame.js';
 import { compileOperands, variablesOf } from './operands.js';
 import type { Variables } from './variables.js';
 
@@ -27,6 +28,7 @@ export class CallStep {
   private readonly supply: (plan: Plan) => Slot[];
   private readonly checks: Check[];
   private readonly ensures: Check[];
+  private readonly blame: Blame;
   /** The positions of the parameters that may change their variables' sizes or text. */
   private readonly written: number[];
   /** The variables whose pointers it releases. */
@@ -49,6 +51,7 @@ export class CallStep {
     this.supply = compileOperands(operands, fields.all, variables.fields, variables.compiler);
     this.checks = fields.compileChecks(callee);
     this.ensures = callee.ensures.map((condition) => compileTest(condition, 'ensures'));
+    this.blame = compileBlame(`, in the step ${callee.bareName}`, callee.parameters, operands, variables.fields);
     this.written = callee.parameters.flatMap((field, index) =>
       operands[index] && isOutput(field) && field.type.rank > 0 ? index : [],
     );
@@ -71,7 +74,7 @@ export class CallStep {
       if (addresses) for (const address of addresses) this.resources.handles.release(address);
       this.afterCall(slots, plan);
     } catch (error) {
-      throw error instanceof Failure ? this.inCallersTerms(error) : error;
+      throw this.blame(error);
     }
   }
 
@@ -162,19 +165,5 @@ export class CallStep {
       throw new Failure('too-long', `${codec.field.name} came back too long for its variable`);
     room.memory.clear(room.offset, room.bytes);
     text.copyTo(room.memory.bytes, room.offset);
-  }
-
-  /** The caller knows nothing of the step's parameters, so the error names the argument behind one, if there is one. */
-  private inCallersTerms({ code, message, details }: Failure): Failure {
-    const { callee, operands } = this.step;
-    const operand = operands[callee.parameters.findIndex(({ name }) => name === details.argument)];
-    const [position, ...others] = variablesOf(operand);
-    const variable = others.length === 0 ? this.variables.fields[position ?? -1] : undefined;
-    const renaming =
-      variable && variable.name !== details.argument && code !== 'missing-argument'
-        ? `, where ${details.argument} is ${variable.name}`
-        : '';
-    const argument = variable && isArgument(variable) ? variable.name : undefined;
-    return new Failure(code, `${message}, in the step ${callee.bareName}${renaming}`, { ...details, argument });
   }
 }

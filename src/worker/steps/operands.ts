@@ -1,5 +1,5 @@
 // Gives a step's operands to the parameters of its routine, or to the fields of its struct.
-import type { Bytes } from '../../formats/bytes.js';
+import { Bytes } from '../../formats/bytes.js';
 import type { FieldCodec } from '../../kinds/field.js';
 import { compileFixed } from '../../kinds/fixing.js';
 import type { Compiler } from '../../kinds/kind.js';
@@ -22,22 +22,34 @@ export function variablesOf(operand: Operand | undefined): number[] {
 
 function absence(variable: Field, target: Field): Failure {
   const { name } = variable;
-  if (!isArgument(variable)) return new Failure('routine-failed', `${name} is null, but ${target.name} cannot be`);
-  return new Failure('missing-argument', `${name} is null or left out, but is needed`, { argument: target.name });
+  if (isArgument(variable))
+    return new Failure('missing-argument', `${name} is null or left out, but is needed`, { argument: target.name });
+  return new Failure('routine-failed', `${name} is null, but ${target.name || 'the result'} cannot be`);
 }
 
 function compilePresent(operand: Exclude<Operand, { form: 'nil' }>, { field }: FieldCodec, compiler: Compiler): Supply {
+  const argument = field.name;
   if (operand.form === 'value') {
-    const valueFor = compileFixed(field, operand.value, compiler.codecOf(field.type), compiler);
-    return (slot, { slots }) => void (slot.value = valueFor(slots));
+    const named = { ...field, name: field.name || 'the result' };
+    const valueFor = compileFixed(named, operand.value, compiler.codecOf(field.type), compiler);
+    return (slot, { slots }) => {
+      try {
+        slot.value = valueFor(slots);
+      } catch (error) {
+        throw error instanceof Failure ? new Failure(error.code, error.message, { argument }) : error;
+      }
+    };
   }
   const { variable } = operand;
   if (operand.form === 'text') {
-    const { maxBytes } = field.type as TextType;
+    if (field.mechanism === 'write-only') return (slot) => void (slot.value = Bytes.of(''));
+    const { maxBytes = Infinity } = field.type as Partial<TextType>;
     return (slot, { slots }) => {
       const { length } = (slot.value = slots[variable]!.value as Bytes);
       if (length > maxBytes)
-        throw new Failure('too-long', `${withArticle(field.type)} holds ${maxBytes} bytes, not ${length}`);
+        throw new Failure('too-long', `${withArticle(field.type)} holds ${maxBytes} bytes, not ${length}`, {
+          argument,
+        });
     };
   }
   const isNeeded = needsPointee(field);

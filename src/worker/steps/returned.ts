@@ -6,6 +6,7 @@ import { Failure } from '../../model/errors.js';
 import { fieldsIn } from '../../model/expression.js';
 import { Memory } from '../../model/memory.js';
 import type { Operand } from '../../model/routine.js';
+import { type Blame, compileBlame } from './blame.js';
 import { compileOperand, type Supply, variablesOf } from './operands.js';
 import type { Variables } from './variables.js';
 
@@ -13,6 +14,7 @@ export class Returned {
   private readonly result: FieldCodec;
   private readonly refresh: (slots: Slot[]) => void;
   private readonly supply: Supply;
+  private readonly blame: Blame;
   /** For a result that is converted, and so lies in no variable. */
   private readonly memory: Memory | undefined;
 
@@ -23,6 +25,7 @@ export class Returned {
       ...expressionsAfter(result.field).flatMap(fieldsIn),
     ]);
     this.supply = compileOperand(operand, result, variables.fields, variables.compiler);
+    this.blame = compileBlame('', [result.field], [operand], variables.fields);
     this.memory = operand.form === 'variable' ? undefined : new Memory(Buffer.alloc(result.field.type.bytes ?? 0));
   }
 
@@ -31,7 +34,11 @@ export class Returned {
     const { slots } = plan;
     this.refresh(slots);
     const slot = (slots[result.index] = new Slot(undefined, false));
-    this.supply(slot, plan);
+    try {
+      this.supply(slot, plan);
+    } catch (error) {
+      throw this.blame(error);
+    }
     if (slot.absent) return;
     if (memory) return result.codec.store(slot.value, memory, 0, undefined);
     if (result.codec.measure) this.checkShape(slot, plan);
