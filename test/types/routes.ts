@@ -22,11 +22,13 @@ function queryOf(args) {
     .join('&');
 }
 
-/** Serves test/fixtures/types/NAME. The object is filled in before the first test. */
-export function serveTypes(name, flags = []) {
+export const serveTypes = (name, flags = []) => serveFixture(`types/${name}`, flags);
+
+/** Serves test/fixtures/NAME. The object is filled in before the first test. */
+export function serveFixture(name, flags = []) {
   const server = {};
   beforeAll(async () => {
-    Object.assign(server, await serve([fixture(`types/${name}`), '--workers', '1', ...flags]));
+    Object.assign(server, await serve([fixture(name), '--workers', '1', ...flags]));
     const { routines } = (await send(server, 'GET /routines')).body;
     server.pure = new Set(routines.filter(({ traits }) => traits.pure).map(({ name }) => name.split('.')[1]));
   });
