@@ -70,10 +70,12 @@ const ARGUMENTS = {
     '[{"name":"b","corners":[],"z":0,"data":{"hex":"00ff"}}]',
   ],
   matrix: ['[[[1,2],[3,4]]]', '{"x":[[],[],[]]}'],
+  steps: ['[[0.5,2]]', '{"x":[3,-1.5],"name":"abc","a":[[9,2],[2,1]]}'],
 };
 
 function declarations(): Target {
   const text = fs.readFileSync(inProject('scripts/subjects.rul'), 'utf8');
+  // An indented form stays with the one above it, as a ROUTINE must with those that it calls.
   const seeds = [text, ...text.split(/^(?=\(external)/m).map((form) => `(declaration-block a)${form}(end-block)`)];
   const [script, context] = [new vm.Script('parse(input)'), vm.createContext({ parse: readDeclarations })];
   return {
