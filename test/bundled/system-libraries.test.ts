@@ -39,6 +39,12 @@ test.each([
   ['modf', { x: -2.25 }, -0.25, { whole: -2 }],
   ['remquo', { x: 7, y: 3 }, 1, { quotient: 2 }],
   ['lgamma', { x: -0.5 }, Math.log(2 * Math.sqrt(PI)), { sign: -1 }],
+  ['cabs', { z: { re: 3, im: 4 } }, 5],
+  ['payment', { rate: 0.005, periods: 360, principal: 200000 }, 1199.1010503055048],
+  ['payment', { rate: 0, periods: 12, principal: 1200 }, 100],
+  ['payment', { rate: 1e-17, periods: 12, principal: 1200 }, 100],
+  ['great_circle', { lat1: 0, lon1: 179.5, lat2: 0, lon2: -179.5 }, (6371.0088 * PI) / 180],
+  ['great_circle', { lat1: 90, lon1: 0, lat2: 90, lon2: 120 }, 0],
   ['strlen', { s: 'é!' }, 3],
   ['strspn', { s: 'aabc', accept: 'ab' }, 3],
   ['strcasecmp', { a: 'Pear', b: 'pEAR' }, 0],
@@ -47,6 +53,23 @@ test.each([
 ])('%s of %j', async (name, args, result, out = undefined) => {
   const { body } = await server.call(name, args);
   expect(body).toEqual({ result: expect.closeTo(result, 12), out });
+});
+
+test.each([
+  [2.567, 2, 2.57],
+  [2.5, 0, 3],
+  [-0.125, 2, -0.13],
+  [2.675, 2, 2.67],
+  [1250, -2, 1300],
+  [1.5e300, 10, 1.5e300],
+  [123, -400, 0],
+])('round_to of %d and %d is exactly %d', async (x, digits, result) => {
+  expect((await server.call('round_to', { x, digits })).body).toEqual({ result });
+});
+
+test('a complex power warns when rounding has taken its angle', async () => {
+  const { body } = await server.call('cpow', { z: -1, w: 1e18 });
+  expect(body.warnings.map(({ code }) => code)).toEqual(['doubtful']);
 });
 
 test('a search gives the rest of the text, or null', async () => {
@@ -62,6 +85,10 @@ test.each([
   ['ilogb', [0]],
   ['ilogb', [{ float: 'Infinity' }]],
   ['toupper', [100000]],
+  ['cpow', [0, -1]],
+  ['round_to', [1.234e-30, 32]],
+  ['payment', [-1, 12, 1200]],
+  ['great_circle', [91, 0, 0, 0]],
 ])('%s refuses %j, for which it has no right answer', async (name, args) => {
   expect((await server.call(name, args)).body.error.code).toBe('requirement-failed');
 });
