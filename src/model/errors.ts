@@ -23,7 +23,7 @@ export const ERRORS = {
   'too-long': { status: 422, summary: 'A string does not fit its buffer' },
   'wrong-shape': { status: 422, summary: 'An array or matrix has the wrong size' },
   'requirement-failed': { status: 422, summary: 'A REQUIRES condition does not hold' },
-  'routine-failed': { status: 422, summary: 'The routine ran, and an ENSURES condition does not hold' },
+  'routine-failed': { status: 422, summary: 'An ENSURES condition does not hold, or a step met a null pointer' },
   rounded: { status: 422, summary: 'A float was rounded to an integer' },
   padded: { status: 422, summary: 'A compound was padded to its declared size' },
   truncated: { status: 422, summary: 'A compound was cut to its declared size' },

@@ -13,6 +13,7 @@ import { ExternalBody, type RunningBody } from './body.js';
 import { type Resources, WorkerNative } from './native.js';
 import type { Reply } from './reply.js';
 import { StepsBody } from './steps/body.js';
+import { variablesOf } from './steps/operands.js';
 
 export class Invoker {
   private readonly native: WorkerNative;
@@ -20,6 +21,8 @@ export class Invoker {
   private readonly body: RunningBody;
   private readonly outputs: FieldCodec[];
   private readonly ensures: Test[];
+  /** A ROUTINE's own, like those of its steps, limit the call but are not taken from the later rows of a batch. */
+  private readonly workspaces: number[];
 
   constructor(
     private readonly routine: Routine,
@@ -32,6 +35,10 @@ export class Invoker {
       ? new StepsBody(routine, parameters, compiler, resources)
       : new ExternalBody(routine as ExternalRoutine, parameters, compiler, resources);
     this.outputs = parameters.filter(({ field }) => isOutput(field));
+    const returned = variablesOf(routine.body?.returned);
+    const isWorkspace = ({ field, index }: FieldCodec): boolean =>
+      field.mechanism === 'scratch' && !returned.includes(index);
+    this.workspaces = routine.body ? parameters.filter(isWorkspace).map(({ index }) => index) : [];
     this.ensures = routine.ensures.map(compileCondition);
   }
 
@@ -43,10 +50,10 @@ export class Invoker {
     const { slots } = plan;
     reply.warnings = plan.warnings;
     reply.elements = plan.elements;
+    for (const index of this.workspaces) reply.elements -= slots[index]!.extent?.elements ?? 0;
     try {
       const failure = body.run(plan, strict);
       if (progress.stage === Stage.native) progress.stage = Stage.replying;
-      reply.elements = plan.elements;
       reply.argument = undefined;
       if (routine.result && !failure) body.writeResult(slots, reply);
       else reply.writer.null();

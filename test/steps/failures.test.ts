@@ -64,6 +64,11 @@ describe('nothing leaks', () => {
   );
 });
 
+test('workspaces do not add up over the rows of a map', async () => {
+  const { body } = await post(server, '/map/gauntlet', Array(5).fill({ n: 8, room: 600 }));
+  expect(body.map(({ result }) => result)).toEqual(Array(5).fill(8));
+});
+
 test('the time limit covers all steps together', async () =>
   expectError(await post(server, '/call/napping', []), 504, { code: 'timed-out', ran: true }));
 
