@@ -1,7 +1,6 @@
 // The bundled BLAS and LAPACK routines, checked by residuals and identities. The matrices are neither
 // symmetric nor square wherever a routine allows, so that a swapped row and column shows.
 // To run these against OpenBLAS, put its folder in LD_LIBRARY_PATH.
-import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { serve } from '../support/server.js';
@@ -44,11 +43,20 @@ const TRIDIAGONAL = rows('4 1 0; 1 5 -2; 0 -2 6');
 const X = [3, -12, 4];
 const Y = [2, 5, -1];
 const B = [1, -2, 7, 3];
+const NAN = { float: 'NaN' };
+const INFINITY = { float: 'Infinity' };
+const I = { re: 0, im: 1 };
 
 /** At a least-squares solution, the residual is orthogonal to every column. */
 const fits = (a, b, x) => close(apply(transpose(a), combine(1, apply(a, x), -1, b)), Array(x.length).fill(0));
 const solves = (matrix) => (answer) => close(apply(matrix, answer.b), Y);
 const gives = (expected) => (answer) => close(answer.result, expected);
+
+const givesComplex = (expected) => (answer) =>
+  close(
+    answer.result.map(({ re, im }) => [re, im]).sort((p, q) => p[1] - q[1] || p[0] - q[0]),
+    rows(expected),
+  );
 
 function isLu({ a: packed, pivots }, { a }) {
   const swapped = [...a];
@@ -190,13 +198,33 @@ const CASES = [
   ['dlange_one', { a: TALL }, gives(13)],
   ['dlange_infinity', { a: TALL }, gives(12)],
   ['dlange_max', { a: TALL }, gives(7)],
+
+  ['solve', { a: SQUARE, b: Y }, ({ result }) => close(apply(SQUARE, result), Y)],
+  ['solve_complex', { a: rows('2 1; 0 4'), b: [2, I] }, givesComplex('1 -0.125; 0 0.25')],
+  ['inverse', { a: SQUARE }, ({ result }) => close(times(result, SQUARE), identity(3))],
+  ['determinant', { a: SQUARE }, ({ result }) => expect(result).toBe(366)],
+  ['determinant', { a: rows('1 2 3; 4 5 6; 7 8 9') }, ({ result }) => expect(result).toBe(0)],
+  ['determinant', { a: rows('0 0.5; 0.25 0') }, gives(-0.125)],
+  ['eigenvalues', { a: rows('1 -4 3; 1 1 5; 0 0 7') }, givesComplex('1 -2; 7 0; 1 2')],
+  [
+    'hermitian_eigenvalues',
+    {
+      a: [
+        [2, I],
+        [{ re: 0, im: -1 }, 2],
+      ],
+    },
+    gives([1, 3]),
+  ],
+  ['condition_number', { a: rows('0 8; 2 0; 0 0') }, gives(4)],
+  ['roots', { coefficients: [0, -10, 9, -4, 1] }, givesComplex('1 -2; 0 0; 2 0; 1 2')],
 ];
 const SAMPLES = [...new Map(CASES.map(([name, args]) => [name, args]))];
 
 describe('results', () => {
-  test('every declared routine has a case', () => {
-    const source = FILES.map((file) => fs.readFileSync(file, 'utf8')).join('');
-    const declared = [...source.matchAll(/\(external-routine (\S+)/g)].map((match) => match[1]);
+  test('every declared routine has a case', async () => {
+    const { routines } = (await server.request.get('/routines')).body;
+    const declared = routines.map(({ name }) => name.split('.')[1]);
     expect(SAMPLES.map(([name]) => name).sort()).toEqual(declared.sort());
   });
 
@@ -275,19 +303,55 @@ describe('failures', () => {
   });
 });
 
+describe('what LAPACK and BLAS would pass over', () => {
+  const nearly = rows('1 2 3; 4 5 6; 7 8 9.00000000001');
+  const hilbert = each(identity(11), (_, i, j) => 1 / (i + j + 1));
+  const b = [1, 1];
+
+  test.each([
+    ['dgesv', { a: nearly, b: Y }],
+    ['dposv', { a: hilbert, b: Array(11).fill(1) }],
+    ['dsysv', { a: hilbert, b: Array(11).fill(1) }],
+    ['least_squares', { a: nearly, b: Y }],
+    ['dtrsv', { a: rows('3 0; 3 1e-15'), b }],
+    ['dscal', { alpha: 0, x: [NAN] }],
+    ['dtrmv', { a: [[NAN]], x: [0] }],
+    ['eigenvalues', { a: rows('0 1 0; 0 0 1; 1 -3 3') }],
+    ['roots', { coefficients: [-1, 3, -3, 1] }],
+  ])('%s doubts its answer', async (name, args) => {
+    expect((await call(name, args)).warnings).toContainEqual(expect.objectContaining({ code: 'doubtful' }));
+  });
+
+  test.each([
+    ['solve', { a: rows('1 2 3; 4 5 6; 7 8 9'), b: [0, 0, 0] }, 'routine-failed'],
+    ['inverse', { a: hilbert }, 'routine-failed'],
+    ['determinant', { a: diagonal([1e-200, 1e-200]) }, 'routine-failed'],
+    ['dpotrs', { l: rows('1 0; 1 0'), b: [1, 1] }, 'routine-failed'],
+    ['dsysv', { a: [[NAN]], b: [1] }, 'routine-failed'],
+    ['dtrsv', { a: rows('1 0; 1 0'), b }, 'requirement-failed'],
+    ['dgesvd', { a: [[INFINITY]] }, 'requirement-failed'],
+    ['hermitian_eigenvalues', { a: [[I]] }, 'requirement-failed'],
+    ['roots', { coefficients: [1, 2, 0] }, 'requirement-failed'],
+  ])('%s refuses', async (name, args, code) => {
+    expect(await failure(name, args)).toBe(code);
+  });
+
+  test('dgelsy takes a matrix of zeros, for which LAPACK sets no pivots', async () => {
+    expect(await out('dgelsy', { a: rows('0 0; 0 0'), b, rcond: 1e-12 })).toEqual({ b: [0, 0], rank: 0, info: 0 });
+  });
+});
+
 describe('edge values never crash', () => {
   const change = (args, f) =>
     Object.fromEntries(Object.entries(args).map(([key, value]) => [key, Array.isArray(value) ? f(value) : value]));
   const first = ([head, ...rest], value) => [Array.isArray(head) ? first(head, value) : value, ...rest];
 
   test.each(SAMPLES)('%s', async (name, args) => {
-    // LAPACK's SVD iteration may never end on a NaN or an infinity; only the time limit stops it.
-    const specials = name === 'dgesvd' ? [] : [{ float: 'NaN' }, { float: 'Infinity' }];
     const variants = [
       () => [],
       (array) => (Array.isArray(array[0]) ? array.map(() => []) : array),
       (array) => (Array.isArray(array[0]) ? array.map(() => []) : []),
-      ...[0, 1e308, 5e-324, ...specials].flatMap((value) => [
+      ...[0, 1e308, 5e-324, NAN, INFINITY].flatMap((value) => [
         (array) => first(array, value),
         (array) => deep(array, () => value),
       ]),

@@ -38,6 +38,17 @@ test.each([3, 400])('dgemm multiplies matrices of order %i', async (n) => {
   expect(c).toEqual(matrix(n, (i, j) => 2 * a[i][n - 1 - j] + 3 * a[i][j]));
 });
 
+test('the routines that check their answers find nothing to doubt', async () => {
+  const [a, b] = [dominant(100), range(100)];
+  const calls = [
+    ...['solve', 'solve_complex', 'dsysv', 'dtrsv', 'least_squares'].map((name) => [name, { a, b }]),
+    ...['inverse', 'determinant', 'eigenvalues', 'condition_number'].map((name) => [name, { a: dominant(50) }]),
+    ['roots', { coefficients: range(20) }],
+  ];
+  for (const [name, args] of calls)
+    expect((await server.call(name, args).expect(200)).body.warnings, name).toBeUndefined();
+});
+
 test('one worker serves call after call', async () => {
   const workers = server.workerPids();
   await load(30, 1, () => out('dgesv', { a: dominant(100), b: range(100) }));
