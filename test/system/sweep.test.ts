@@ -12,12 +12,11 @@ const NOT_FINITE = ['NaN', 'Infinity', '-Infinity'].map((float) => ({ float }));
 const FLOATS = [0, -1, -0.5, 5e-324, 1e-300, 1e-10, 1 - 1e-10, 700, 1e4, -1e4, 1e6, 1e15, 1e100, 1.7e308, -1.7e308];
 const INTEGERS = [0, -1, 50, 1e4, 1e6, 2 ** 31 - 1, -(2 ** 31), 2 ** 32 - 1, { integer: '9223372036854775807' }];
 
-// LAPACK's singular value iteration never ends on an infinite element, and REQUIRES cannot look
-// inside a matrix. Only the timeout stops such a call.
-const isKnownToHang = (name, body) => name === 'lapack.dgesvd' && body.includes('Infinity');
-
 function scalar(type, edgy) {
   const edge = random() < edgy;
+  if (type === 'LOGICAL') return pick([true, false]);
+  if (type === 'DOUBLE-COMPLEX') return { re: scalar('DOUBLE-FLOAT', edgy), im: scalar('DOUBLE-FLOAT', edgy) };
+  if (type === 'numerics-integrand') return pick(['sin', 'exp', 'log', 'tgamma', 'tan']);
   if (type === 'ASCIZ') return pick(edge ? ['', 'é', 'x'.repeat(5000)] : ['a', 'N', 'T', 'U', 'L']);
   if (type.endsWith('FLOAT')) return pick(edge ? [...FLOATS, ...NOT_FINITE] : [0.25, 0.5, 1, 2, 3]);
   return pick(edge ? INTEGERS : [1, 2, 3]);
@@ -39,14 +38,13 @@ function argumentsFor({ parameters }, edgy) {
 test('no edge value crashes or hangs a bundled routine', { timeout: CALLS * 5000 }, async () => {
   const server = await serve(['routines.d', '--timeout', '5']);
   const { routines } = (await server.request.get('/routines')).body;
-  expect(routines.length).toBeGreaterThanOrEqual(250);
+  expect(routines.length).toBeGreaterThanOrEqual(400);
   const calls = routines.flatMap((routine) =>
     range(CALLS).map((n) => [routine.name, JSON.stringify(argumentsFor(routine, [0, 0.3, 0.6, 1][n % 4]))]),
   );
   const failures = [];
   await load(calls.length, 8, async (n) => {
     const [name, body] = calls[n];
-    if (isKnownToHang(name, body)) return;
     const { status, text } = await server.call(name, body);
     if (status !== 200 && status !== 422) failures.push(`${name} ${body.slice(0, 300)}: ${text.slice(0, 100)}`);
   });
