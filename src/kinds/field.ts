@@ -30,6 +30,8 @@ export class FieldCodec {
   private readonly initial: unknown;
   private readonly startsAbsent: boolean;
   private readonly filled: Evaluator | undefined;
+  /** Its value lies at its place, with no address in between. Fields have many shapes, so asking one is slow. */
+  readonly isDirect: boolean;
   private agreement: Agreement | undefined = undefined;
 
   constructor(
@@ -45,6 +47,7 @@ export class FieldCodec {
     this.native = compiler.native!;
     this.initial = fallback ? compileFixed(field, fallback, this.codec, compiler)([]) : this.codec.blank;
     this.startsAbsent = optional && !fallback;
+    this.isDirect = !field.indirect && !field.kept && !type.isAddress;
     this.filled = filled && compileExpression(filled);
   }
 
@@ -109,6 +112,7 @@ export class FieldCodec {
 
   /** Puts what native code gets at this place: the value, or the address of a new buffer that holds it. */
   store(slot: Slot, memory: Memory, offset: number): void {
+    if (this.isDirect && !slot.absent && !slot.source) return this.codec.store(slot.value, memory, offset, slot.extent);
     if (slot.absent && this.liesInStruct) return;
     if (slot.absent) ADDRESS.write(memory.view, offset, 0);
     else if (this.field.kept) this.native.keep(() => this.storePresent(slot, memory, offset));

@@ -4,7 +4,7 @@ import type { Library, NativeSymbol } from '../model/linker.js';
 import type { Link } from '../model/routine.js';
 import { systemFunction } from '../protocol/libc.js';
 import { asksForExecutableStack, loadedHandle } from './elf.js';
-import { bindNative, type Callable, type NativeType } from './native-call.js';
+import { bindNative, type Callable, type ListCallable, type NativeType } from './native-call.js';
 import { setStackExecutable } from './stack.js';
 
 const dladdr1 = systemFunction('dladdr1', 'int', 'uint64', 'void *', 'void *', 'int');
@@ -29,7 +29,7 @@ export class Libraries {
   private callbackAsks = false;
 
   open({ file, global, deep }: Library): number {
-    const handle = Number(dlopen(file, Flag.now | (global ? Flag.global : 0) | (deep ? Flag.deep : 0)));
+    const handle = Number(dlopen([file, Flag.now | (global ? Flag.global : 0) | (deep ? Flag.deep : 0)]));
     if (handle === 0) throw new Error(koffi.decode.string(dlerror()).replace(`${file}: `, ''));
     return this.opened.push({ handle, global, asksForExecutableStack: asksForExecutableStack(handle) }) - 1;
   }
@@ -53,6 +53,11 @@ export class Libraries {
   }
 
   bind(link: Link, result: NativeType, parameters: readonly NativeType[]): Callable {
+    const call = this.bindList(link, result, parameters);
+    return (...words) => call(words);
+  }
+
+  bindList(link: Link, result: NativeType, parameters: readonly NativeType[]): ListCallable {
     const address = this.addressOf(link);
     if (address === undefined) throw new Error(`its library no longer has ${link.symbol}`);
     const call = bindNative(address, result, parameters);
@@ -60,9 +65,9 @@ export class Libraries {
     // Then the stack is left to the loader, in case a routine opens such a library by itself.
     if (asking.length === 0) return call;
     const executable = asking.some((library) => library.global || library === this.opened[link.library]);
-    return (...words) => {
+    return (words) => {
       setStackExecutable(executable || this.callbackAsks);
-      return call(...words);
+      return call(words);
     };
   }
 

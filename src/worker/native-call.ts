@@ -12,6 +12,8 @@ export type Word = Numeric | object;
 
 export type Callable<Result = Word> = (...parameters: (Word | string)[]) => Result;
 
+export type ListCallable = (parameters: readonly (Word | string)[]) => Word;
+
 /** As x86-64 starts a process: round to nearest, no traps, no flags. On arm64 that is all zeros. */
 const STANDARD_MXCSR = 0x1f80;
 const STANDARD_X87 = [0x37f, 0, 0xffff];
@@ -43,18 +45,32 @@ function stackBytes(type: NativeType): number {
   return Math.min(roundUp(koffi.sizeof(type), 8), process.arch === 'arm64' ? 32 : Infinity);
 }
 
-export function bindNative(address: number, result: NativeType, parameters: readonly NativeType[]): Callable {
-  const call = koffi.decode(stub, koffi.proto(result, [...parameters])) as Callable;
+/** Spreading a list costs about as much as the call itself, so short ones are written out. */
+function withList(call: Callable, length: number): ListCallable {
+  switch (length) {
+    case 1:
+      return (words) => call(words[0]!);
+    case 2:
+      return (words) => call(words[0]!, words[1]!);
+    case 3:
+      return (words) => call(words[0]!, words[1]!, words[2]!);
+    default:
+      return (words) => call(...words);
+  }
+}
+
+export function bindNative(address: number, result: NativeType, parameters: readonly NativeType[]): ListCallable {
+  const call = withList(koffi.decode(stub, koffi.proto(result, [...parameters])) as Callable, parameters.length);
   const [low, high] = halves(address);
   // As if no argument went in a register. koffi's stack has a spare page at its top, so reading too much is harmless.
   const argumentBytes = roundUp(
     parameters.reduce<number>((sum, type) => sum + stackBytes(type), 0),
     16,
   );
-  return (...words) => {
+  return (words) => {
     slots[TARGET] = low;
     slots[TARGET + 1] = high;
     slots[ARGUMENT_BYTES] = argumentBytes;
-    return call(...words);
+    return call(words);
   };
 }

@@ -9,7 +9,7 @@ import type { ExternalRoutine } from '../model/routine.js';
 import { isOutput, isWritable } from '../model/types.js';
 import { Stage } from '../protocol/shared-memory.js';
 import type { Resources } from './native.js';
-import type { Callable, Word } from './native-call.js';
+import type { Callable, ListCallable, Word } from './native-call.js';
 import { type Passer, passerFor } from './passing.js';
 
 export class NativeFunction {
@@ -21,18 +21,20 @@ export class NativeFunction {
   /** The positions of the strings whose lengths Fortran is told. */
   private readonly hiddenLengths: number[];
   private readonly words: Word[] = [];
-  private readonly function: Callable;
+  private readonly function: ListCallable;
   private readonly free: Callable | undefined;
+  private readonly setsErrno: boolean;
   private unfreed: Word = 0;
 
   constructor(
-    private readonly routine: ExternalRoutine,
+    routine: ExternalRoutine,
     codecs: FieldCodec[],
     compiler: Compiler,
     private readonly resources: Resources,
   ) {
     const { parameters, ensures, freesWith } = routine;
     const { libraries } = resources;
+    this.setsErrno = routine.setsErrno;
     this.parameters = codecs.map(passerFor);
     this.result = routine.result && passerFor(new FieldCodec(routine.result, parameters.length, compiler));
     const results = this.result ? [this.result] : [];
@@ -48,7 +50,7 @@ export class NativeFunction {
       type.contents.includes('hidden-length') ? index : [],
     );
     const types = [...this.parameters.map(({ nativeType }) => nativeType), ...this.hiddenLengths.map(() => 'size_t')];
-    this.function = libraries.bind(routine.link, this.result?.nativeType ?? 'void', types);
+    this.function = libraries.bindList(routine.link, this.result?.nativeType ?? 'void', types);
     this.free = freesWith && libraries.bind(freesWith, 'void', ['uint64']);
   }
 
@@ -71,12 +73,12 @@ export class NativeFunction {
 
   call(): void {
     const { progress, kept } = this.resources;
-    const { setsErrno } = this.routine;
+    const { setsErrno } = this;
     // The library is about to see the KEPT buffers. Those of a call that does not get this far end with it.
     kept.commit();
     progress.stage = Stage.native;
     if (setsErrno) koffi.errno(0);
-    const returned = this.function(...this.words);
+    const returned = this.function(this.words);
     if (setsErrno) this.errno = koffi.errno();
     if (this.free) this.unfreed = returned;
     this.result?.set(returned);

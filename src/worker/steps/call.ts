@@ -35,6 +35,9 @@ export class CallStep {
   private readonly released: number[];
   /** With nothing to release, there is nothing for it to do. */
   private readonly skipsNull: boolean;
+  private readonly returnsPointee: boolean;
+  private readonly binds: number | undefined;
+  private readonly bindsPlainNumber: boolean;
 
   constructor(
     private readonly step: Extract<Step, { form: 'call' }>,
@@ -57,6 +60,10 @@ export class CallStep {
     );
     this.released = callee.releases.flatMap((index) => variablesOf(operands[index]));
     this.skipsNull = callee.releases.every((index) => needsPointee(callee.parameters[index]!));
+    const { result } = callee;
+    this.returnsPointee = result !== undefined && needsPointee(result) && !result.indirect;
+    this.binds = step.binds;
+    this.bindsPlainNumber = step.binds !== undefined && !result!.indirect && !variables.fields[step.binds]!.indirect;
   }
 
   run(plan: Plan, strict: boolean): void {
@@ -108,29 +115,24 @@ export class CallStep {
   }
 
   private afterCall(slots: Slot[], plan: Plan): void {
-    const { binds, callee } = this.step;
-    const { result } = this.function;
+    const { binds } = this;
     // First, so that what it made is released even if the step then fails.
     if (binds !== undefined) this.bindResult(binds, plan.slots);
     this.function.reload(slots);
     for (const index of this.written) this.writeBack(index, slots, plan.slots);
     for (const check of this.ensures) check(slots, plan);
-    if (
-      callee.result &&
-      needsPointee(callee.result) &&
-      !callee.result.indirect &&
-      ADDRESS.read(result!.memory.view, 0) === 0
-    )
-      throw new Failure('routine-failed', `${callee.bareName} returned a null pointer`);
+    if (this.returnsPointee && ADDRESS.read(this.function.result!.memory.view, 0) === 0)
+      throw new Failure('routine-failed', `${this.step.callee.bareName} returned a null pointer`);
   }
 
   private bindBlank(variables: Slot[]): void {
-    const { binds } = this.step;
+    const { binds } = this;
     if (binds !== undefined) this.variables.bind(variables, binds, this.variables.codecs[binds]!.codec.blank);
   }
 
   private bindResult(index: number, variables: Slot[]): void {
     const { codec, memory } = this.function.result!;
+    if (this.bindsPlainNumber) return void (variables[index] = new Slot(codec.codec.load!(memory, 0), false));
     const { type } = codec.field;
     if (type.number || type.isAddress) {
       const slot = new Slot(undefined, false);

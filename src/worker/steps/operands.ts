@@ -27,8 +27,19 @@ function absence(variable: Field, target: Field): Failure {
   return new Failure('routine-failed', `${name} is null, but ${target.name || 'the result'} cannot be`);
 }
 
-function compilePresent(operand: Exclude<Operand, { form: 'nil' }>, { field }: FieldCodec, compiler: Compiler): Supply {
+function compilePresent(
+  operand: Exclude<Operand, { form: 'nil' }>,
+  { field }: FieldCodec,
+  variables: Field[],
+  compiler: Compiler,
+): Supply {
   const argument = field.name;
+  const own = variables[operand.variable ?? -1]?.type;
+  // A bound integer may be larger than its type, but a float is always one of its own.
+  if (operand.form === 'value' && own?.kind === 'float' && own.name === field.type.name) {
+    const { variable } = operand;
+    return (slot, { slots }) => void (slot.value = slots[variable!]!.value);
+  }
   if (operand.form === 'value') {
     const named = { ...field, name: field.name || 'the result' };
     const valueFor = compileFixed(named, operand.value, compiler.codecOf(field.type), compiler);
@@ -64,7 +75,7 @@ function compilePresent(operand: Exclude<Operand, { form: 'nil' }>, { field }: F
 export function compileOperand(operand: Operand, target: FieldCodec, variables: Field[], compiler: Compiler): Supply {
   const { field } = target;
   const mayBeAbsent = takesNull(field);
-  const supply = operand.form === 'nil' ? undefined : compilePresent(operand, target, compiler);
+  const supply = operand.form === 'nil' ? undefined : compilePresent(operand, target, variables, compiler);
   const variable = operand.form === 'nil' ? undefined : operand.variable;
   return (slot, plan) => {
     slot.given = true;

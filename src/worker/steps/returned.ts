@@ -46,9 +46,10 @@ export class Returned {
 
   write(slots: Slot[], output: Output): void {
     const { absent, source } = slots[this.result.index]!;
-    const { memory = this.memory!, offset = 0 } = source?.allocation ?? {};
+    const { codec } = this.result;
     if (absent) output.writer.null();
-    else this.result.codec.write(memory, offset, output, source?.extent);
+    else if (source) codec.write(source.allocation!.memory, source.allocation!.offset, output, source.extent);
+    else codec.write(this.memory!, 0, output, undefined);
   }
 
   /** A variable that a step has shortened may be declared with the size that it had, or with the one that it has. */

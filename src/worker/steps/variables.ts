@@ -9,6 +9,8 @@ import type { Field } from '../../model/types.js';
 /** Where a variable's address goes when it is stored. Steps take it from the slot instead. */
 export const NOWHERE = new Memory(Buffer.alloc(8));
 
+function doNothing(): void {}
+
 export class Variables {
   /** By position. That of the result is empty if there is none. */
   readonly codecs: FieldCodec[];
@@ -29,7 +31,7 @@ export class Variables {
   /** Gives it its memory, if it has any. */
   store(index: number, slot: Slot): void {
     const codec = this.codecs[index]!;
-    if (codec.field.indirect) codec.store(slot, NOWHERE, 0);
+    if (!codec.isDirect) codec.store(slot, NOWHERE, 0);
   }
 
   bind(slots: Slot[], index: number, value: unknown, absent = false): void {
@@ -41,6 +43,7 @@ export class Variables {
     const codecs = [...new Set(indexes)]
       .map((index) => this.codecs[index]!)
       .filter(({ field, codec }) => field.indirect && codec.load !== undefined);
+    if (codecs.length === 0) return doNothing;
     return (slots) => {
       for (const codec of codecs) codec.load(slots, slots[codec.index]!, NOWHERE, 0);
     };
