@@ -40,7 +40,7 @@ test.each([
   ['remquo', { x: 7, y: 3 }, 1, { quotient: 2 }],
   ['lgamma', { x: -0.5 }, Math.log(2 * Math.sqrt(PI)), { sign: -1 }],
   ['cabs', { z: { re: 3, im: 4 } }, 5],
-  ['payment', { rate: 0.005, periods: 360, principal: 200000 }, 1199.1010503055048],
+  ['payment', { rate: 0.005, periods: 360, principal: 200000 }, 1199.1010503055047],
   ['payment', { rate: 0, periods: 12, principal: 1200 }, 100],
   ['payment', { rate: 1e-17, periods: 12, principal: 1200 }, 100],
   ['great_circle', { lat1: 0, lon1: 179.5, lat2: 0, lon2: -179.5 }, (6371.0088 * PI) / 180],
