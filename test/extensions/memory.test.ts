@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { load } from '../support/load.js';
-import { residentMegabytes } from '../support/proc.js';
+import { growthDuring } from '../support/proc.js';
 import { serve } from '../support/server.js';
 import { postAll } from '../support/wire.js';
 import { fixture } from '../support/workspace.js';
@@ -20,9 +20,5 @@ test("100,000 calls to a FREES-WITH routine leave the worker's memory flat", asy
     expect((await server.call('take_free_count')).body.result).toBe(calls);
   }
   await run(10_000);
-  const pids = server.workerPids();
-  const resident = () => pids.reduce((sum, pid) => sum + residentMegabytes(pid), 0);
-  const before = resident();
-  await run(100_000);
-  expect(resident() - before).toBeLessThan(40);
+  expect(await growthDuring(server, () => run(100_000))).toBeLessThan(40);
 }, 180_000);

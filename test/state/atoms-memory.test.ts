@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { load, range } from '../support/load.js';
-import { residentMegabytes } from '../support/proc.js';
+import { growthDuring } from '../support/proc.js';
 import { serve } from '../support/server.js';
 import { postAll } from '../support/wire.js';
 import { fixture } from '../support/workspace.js';
@@ -16,9 +16,5 @@ test("100,000 calls that pass different atoms leave the worker's memory flat", a
       expect((await postAll(server, '/call/same', bodies)).match(/\{"result":0\}/g)).toHaveLength(BURST);
     });
   await run(10_000, 0);
-  const pids = server.workerPids();
-  const resident = () => pids.reduce((sum, pid) => sum + residentMegabytes(pid), 0);
-  const before = resident();
-  await run(100_000, 10_000);
-  expect(resident() - before).toBeLessThan(40);
+  expect(await growthDuring(server, () => run(100_000, 10_000))).toBeLessThan(40);
 }, 180_000);

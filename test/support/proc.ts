@@ -29,3 +29,12 @@ export function contextSwitches(pid) {
 
 export const residentMegabytes = (pid) =>
   /VmRSS:\s+(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024;
+
+/** The resident megabytes that the server's present workers gain while `work` runs. */
+export async function growthDuring(server, work) {
+  const pids = server.workerPids();
+  const resident = () => pids.reduce((sum, pid) => sum + residentMegabytes(pid), 0);
+  const before = resident();
+  await work();
+  return resident() - before;
+}

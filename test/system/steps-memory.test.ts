@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { post } from '../support/batches.js';
-import { residentMegabytes } from '../support/proc.js';
+import { growthDuring } from '../support/proc.js';
 import { serve } from '../support/server.js';
 import { fixture } from '../support/workspace.js';
 
@@ -17,10 +17,6 @@ test("100,000 calls of a routine whose middle step fails leave the worker's memo
     }
   }
   await run(10_000);
-  const pids = server.workerPids();
-  const resident = () => pids.reduce((sum, pid) => sum + residentMegabytes(pid), 0);
-  const before = resident();
-  await run(100_000);
-  expect(resident() - before).toBeLessThan(40);
+  expect(await growthDuring(server, () => run(100_000))).toBeLessThan(40);
   expect((await server.call('boxes_live')).body.result).toBe(0);
 }, 180_000);
