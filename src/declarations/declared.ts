@@ -10,8 +10,6 @@ import type { ParsedBlock } from './parse.js';
 import type { Declaration } from './routine.js';
 import { Scopes } from './scope.js';
 
-const MOST_HINTED = 1000;
-
 /** What became of a declaration that has no error. */
 export interface Outcome {
   declaration: Declaration;
@@ -48,9 +46,7 @@ export class Declared {
     const outcome = this.scopes.find(block, name);
     if (outcome?.declaration) return outcome as Outcome;
     if (outcome) throw new AlreadyReported(name);
-    const names: string[] = [];
-    for (const each of this.scopes.namesIn(block)) if (names.push(each) === MOST_HINTED) break;
-    const hint = didYouMean(name, names) ?? 'declare it here, or name its block in USES';
+    const hint = didYouMean(name, this.scopes.someNamesIn(block)) ?? 'declare it here, or name its block in USES';
     throw new Malformed(place, `no routine in this block's scope is named ${shorten(name)}`, hint);
   }
 }

@@ -16,7 +16,6 @@ import type { Literal, Vocabulary } from './vocabulary.js';
 
 /** Types are parsed by recursion. */
 const MOST_PENDING = 40;
-const MOST_HINTED = 1000;
 
 interface Definition<T> {
   block: Block;
@@ -61,12 +60,6 @@ class Namespace<T> {
     scopes.useBundled(blocks);
   }
 
-  namesIn(block: string): string[] {
-    const names: string[] = [];
-    for (const name of this.scopes.namesIn(block)) if (names.push(name) === MOST_HINTED) break;
-    return names;
-  }
-
   private reportRepeat(earlier: Definition<T>, { name }: Definition<T>, place: Place): void {
     const here = place === name ? showNode(name) : `${showNode(name)}, from ${showPlace(name)},`;
     this.diagnostics.error(place, `${here} is already defined at ${showPlace(earlier.name)}`, 'rename one');
@@ -104,8 +97,8 @@ export class Definitions {
       block,
       type: (name) => lookUp(types, name),
       constant: (name) => lookUp(constants, name),
-      typeNames: () => types.namesIn(block),
-      constantNames: () => constants.namesIn(block),
+      typeNames: () => types.scopes.someNamesIn(block),
+      constantNames: () => constants.scopes.someNamesIn(block),
     };
   }
 

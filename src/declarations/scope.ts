@@ -3,6 +3,7 @@
 import { getOrAdd } from '../model/maps.js';
 import type { Block } from './blocks.js';
 
+const MOST_HINTED = 1000;
 const NOTHING: ReadonlyMap<string, never> = new Map<string, never>();
 
 /** One kind of name, such as routines, in all blocks. Blocks go by name, so those called `main` are one. */
@@ -78,6 +79,13 @@ export class Scopes<T> {
   *namesIn(block: string): Generator<string> {
     for (const members of this.ownOf(block)) yield* members.keys();
     for (const other of this.usedBy(block).keys()) yield* this.sharedBy(other).keys();
+  }
+
+  /** No more than a search for a near name can afford. */
+  someNamesIn(block: string): string[] {
+    const names: string[] = [];
+    for (const name of this.namesIn(block)) if (names.push(name) === MOST_HINTED) break;
+    return names;
   }
 
   *members(): Generator<T> {

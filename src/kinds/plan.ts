@@ -99,6 +99,10 @@ export class Plan {
     readonly allowance: number,
   ) {}
 
+  checkElements(): void {
+    if (!(this.elements <= this.allowance)) throw pastElementLimit(this.elements, this.allowance);
+  }
+
   /** About the value in hand. The message follows its label. */
   failure(code: ErrorCode, message: string, hint?: string): Failure {
     const { site } = this.path;

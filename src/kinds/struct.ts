@@ -2,7 +2,7 @@
 import type { Reader } from '../formats/reader.js';
 import type { Measurable } from '../model/sequence.js';
 import { valuesIn } from '../model/expression.js';
-import type { Memory } from '../model/memory.js';
+import { type Memory, roundUp } from '../model/memory.js';
 import { closedObject, type Schema } from '../model/schema.js';
 import { cellsOf, type Content, elementOf, type Field, isArgument, type Type, withArticle } from '../model/types.js';
 import { rotated } from './examples.js';
@@ -20,10 +20,6 @@ export interface StructType extends Type {
 const ADDRESS = { cell: 'uint64', bytes: 8, alignment: 8, elements: 1 } as const;
 /** After a call, nothing tells how long an array was when it was sent. */
 const UNMEASURED: Measurable = { size: () => NaN };
-
-function alignUp(offset: number, alignment: number): number {
-  return Math.ceil(offset / alignment) * alignment;
-}
 
 function sum(numbers: number[]): number {
   return numbers.reduce((a, b) => a + b, 0);
@@ -51,9 +47,9 @@ function contentsOf(field: Field): Content[] {
 export function structType(name: string, fields: Field[]): StructType {
   const parts = fields.map(({ indirect, type }) => (indirect ? ADDRESS : type));
   let end = 0;
-  const offsets = parts.map(({ bytes, alignment }) => (end = alignUp(end, alignment) + bytes!) - bytes!);
+  const offsets = parts.map(({ bytes, alignment }) => (end = roundUp(end, alignment) + bytes!) - bytes!);
   const alignment = Math.max(...parts.map((part) => part.alignment));
-  const bytes = alignUp(end, alignment);
+  const bytes = roundUp(end, alignment);
   const inPlace = fields.flatMap(({ indirect, type }) => (indirect ? [] : [type]));
   return {
     ...{ kind: 'struct', name, form: 'record', rank: 0, sizes: [], fields, offsets, bytes, alignment },

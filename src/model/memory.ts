@@ -47,6 +47,10 @@ export const CELLS: Record<Cell, CellAccess> = {
   },
 };
 
+export function roundUp(bytes: number, unit: number): number {
+  return Math.ceil(bytes / unit) * unit;
+}
+
 /** Up to this length, a few loads and stores cost far less than a call into Node. */
 const SHORT_BYTES = 64;
 

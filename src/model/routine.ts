@@ -92,11 +92,13 @@ export function fieldsOf({ parameters, result }: Pick<Signature, 'parameters' | 
   return result ? [...parameters, result] : parameters;
 }
 
+export function calleesOf({ steps }: Body): ExternalRoutine[] {
+  return steps.flatMap((step) => (step.form === 'call' ? step.callee : []));
+}
+
 /** The functions that a call may run. */
 export function externalsOf(routine: BoundRoutine): ExternalRoutine[] {
-  return (
-    routine.body?.steps.flatMap((step) => (step.form === 'call' ? step.callee : [])) ?? [routine as ExternalRoutine]
-  );
+  return routine.body ? calleesOf(routine.body) : [routine as ExternalRoutine];
 }
 
 export function holds(signature: Signature, content: Content): boolean {

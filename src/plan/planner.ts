@@ -3,7 +3,7 @@ import type { Reader } from '../formats/reader.js';
 import type { Check, FieldCodec } from '../kinds/field.js';
 import { OnlyWorkerKnows } from '../kinds/fixing.js';
 import type { Compiler } from '../kinds/kind.js';
-import { pastElementLimit, Path, Plan } from '../kinds/plan.js';
+import { Path, Plan } from '../kinds/plan.js';
 import { Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import { Arguments } from './arguments.js';
@@ -32,7 +32,7 @@ export class Planner {
     } catch (error) {
       if (!(error instanceof OnlyWorkerKnows)) throw error;
     }
-    if (!(plan.elements <= allowance)) throw pastElementLimit(plan.elements, allowance);
+    plan.checkElements();
     if (strict && plan.warnings.length > 0) throw Failure.fromWarning(plan.warnings[0]!, false);
     return plan;
   }

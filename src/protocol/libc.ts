@@ -32,10 +32,6 @@ export const PAGE = 64 * 1024;
 /** Wide, because one page lets a far index step over it. It costs only address space. */
 export const GUARD = 2 ** 30;
 
-export function roundUp(bytes: number, unit: number): number {
-  return Math.ceil(bytes / unit) * unit;
-}
-
 export function checked(result: number, what: string): number {
   if (result >= 0) return result;
   const errno = koffi.errno();

@@ -6,6 +6,7 @@
 import fs from 'node:fs';
 import { Failure, SetupError } from '../model/errors.js';
 import { MEGABYTE } from '../model/limits.js';
+import { roundUp } from '../model/memory.js';
 import {
   Advice,
   checked,
@@ -18,7 +19,6 @@ import {
   readLimit,
   reserve,
   Resource,
-  roundUp,
   view,
 } from './libc.js';
 import { MAX_ROWS } from './messages.js';

@@ -1,7 +1,8 @@
 // The buffers of a call. Their regions are mapped once and reused, so most calls make no system call for them.
 import type { Allocation } from '../kinds/native.js';
 import { MEGABYTE } from '../model/limits.js';
-import { GUARD, roundUp } from '../protocol/libc.js';
+import { roundUp } from '../model/memory.js';
+import { GUARD } from '../protocol/libc.js';
 import { Region } from './region.js';
 
 /** Linux limits a process's mappings, so further buffers share a region, and its guard. */

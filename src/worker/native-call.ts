@@ -1,7 +1,8 @@
 // Every call into a library's code: on the routines' stack, and in a floating-point environment of its own.
 import koffi, { type TypeObject } from 'koffi';
+import { roundUp } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
-import { checked, mprotect, PAGE, Protection, reserve, roundUp, view } from '../protocol/libc.js';
+import { checked, mprotect, PAGE, Protection, reserve, view } from '../protocol/libc.js';
 import { machineCode, SLOTS, SLOTS_OFFSET } from './call-stub.js';
 import { STACK_TOP } from './stack.js';
 

@@ -1,10 +1,9 @@
 // Hands a parameter or a result between koffi and the memory in which its codec has it.
 import koffi from 'koffi';
 import type { FieldCodec } from '../kinds/field.js';
-import { type Cell, CELLS, Memory } from '../model/memory.js';
+import { type Cell, CELLS, Memory, roundUp } from '../model/memory.js';
 import type { Numeric } from '../model/numbers.js';
 import type { PlacedCell, Type } from '../model/types.js';
-import { roundUp } from '../protocol/libc.js';
 import type { NativeType, Word } from './native-call.js';
 
 const WORD_BYTES = 8;

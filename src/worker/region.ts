@@ -1,16 +1,6 @@
 // Memory that ends at a guard, so that an overrun is a crash and not a wrong answer.
-import { Memory } from '../model/memory.js';
-import {
-  checked,
-  GUARD,
-  mprotect,
-  munmap,
-  Protection,
-  reserve,
-  roundUp,
-  systemFunction,
-  view,
-} from '../protocol/libc.js';
+import { Memory, roundUp } from '../model/memory.js';
+import { checked, GUARD, mprotect, munmap, Protection, reserve, systemFunction, view } from '../protocol/libc.js';
 
 const PAGE_BYTES = systemFunction('getpagesize', 'int')();
 

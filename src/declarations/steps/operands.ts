@@ -2,6 +2,7 @@
 import type { ArrayType } from '../../kinds/array.js';
 import { kindOf } from '../../kinds/index.js';
 import { type PointerType, takesNull } from '../../kinds/pointer.js';
+import { isVisible } from '../../kinds/struct.js';
 import { digestOf } from '../../model/digest.js';
 import type { Operand } from '../../model/routine.js';
 import { elementOf, type Field, isExpression, isLinked, isWritable, sizesOf, type Type } from '../../model/types.js';
@@ -21,6 +22,10 @@ export interface OperandScope {
   mention: (mention: Mention) => void;
 }
 
+function showTarget({ name }: Field): string {
+  return shorten(name) || 'the result';
+}
+
 function showType(type: Type): string {
   const { pointee } = elementOf(type) as PointerType;
   const brackets = '[]'.repeat(sizesOf(type).length);
@@ -34,7 +39,7 @@ function essenceOf(type: Type): string {
 }
 
 function checkSizes(node: Node, variable: Field, target: Field): void {
-  const [shown, name] = [showNode(node), shorten(target.name) || 'the result'];
+  const [shown, name] = [showNode(node), showTarget(target)];
   const ours = sizesOf(variable.type);
   sizesOf(target.type).forEach((theirs, axis) => {
     const own = ours[axis];
@@ -91,14 +96,14 @@ function fromVariable(token: Token, target: Field, { locals }: OperandScope): Op
   }
   throw new Malformed(
     token,
-    `${showNode(token)} is ${showType(ours)}, but ${shorten(target.name) || 'the result'} is ${showType(theirs)}`,
+    `${showNode(token)} is ${showType(ours)}, but ${showTarget(target)} is ${showType(theirs)}`,
     mismatchHint(ours, theirs),
   );
 }
 
 function fromValue(node: Node, target: Field, scope: OperandScope): Operand {
   const { type } = target;
-  const name = shorten(target.name) || 'the result';
+  const name = showTarget(target);
   if (isWritable(target) || !kindOf(type).fixedProblem || type.kind === 'pointer') {
     const what = isWritable(target) ? 'is written' : `is ${showType(type)}`;
     throw new Malformed(
@@ -121,7 +126,7 @@ export function parseOperand(node: Node, target: Field, scope: OperandScope): Op
   if (node.type === 'variable') return fromVariable(node, target, scope);
   if (keyword(node) !== 'NIL') return fromValue(node, target, scope);
   if (takesNull(target)) return { form: 'nil' };
-  throw new Malformed(node, `${shorten(target.name) || 'the result'} is not OPTIONAL, so it cannot be NIL`);
+  throw new Malformed(node, `${showTarget(target)} is not OPTIONAL, so it cannot be NIL`);
 }
 
 /** Gives a place for each of the targets, with the node that stood there. `owner` is their routine or struct. */
@@ -131,7 +136,7 @@ export function parseOperands(
   targets: Field[],
   scope: OperandScope,
 ): ({ operand: Operand; node: Node } | undefined)[] {
-  const open = targets.filter(({ fixed, mechanism }) => !fixed && mechanism !== 'scratch');
+  const open = targets.filter(isVisible);
   const nodes: Node[] = [];
   for (const node of cursor.rest()) if (nodes.push(node) > open.length) break;
   if (nodes.length !== open.length) {

@@ -6,6 +6,7 @@ import { fieldsIn, valuesIn } from '../../model/expression.js';
 import { MAX_STEPS } from '../../model/limits.js';
 import {
   type Body,
+  calleesOf,
   type ExternalRoutine,
   holds,
   keepsBuffers,
@@ -179,7 +180,7 @@ function finish(declaration: Declaration, { body, locals, hasReturn }: StepsPars
     throw new Malformed(list, `${shorten(name)} has a RETURNS, so its last step must be a RETURN`);
   signature.body = body;
   makeExact(signature.parameters, locals.variables.elementsRead);
-  const callees = body.steps.flatMap((step) => (step.form === 'call' ? step.callee : []));
+  const callees = calleesOf(body);
   checkAtoms(declaration, callees);
   const stateful = callees.find((callee) => callee.stateful || keepsBuffers(callee) || holds(callee, 'atom'));
   const keeps = body.bound.some(({ type }) => type.contents.includes('kept'));

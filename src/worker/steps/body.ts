@@ -4,7 +4,7 @@ import { type Check, expressionsAfter, type FieldCodec } from '../../kinds/field
 import { Fields, recordComplaints } from '../../kinds/fields.js';
 import { compileFixed } from '../../kinds/fixing.js';
 import type { Compiler, Output } from '../../kinds/kind.js';
-import { pastElementLimit, type Plan, Slot } from '../../kinds/plan.js';
+import { type Plan, Slot } from '../../kinds/plan.js';
 import type { StructType } from '../../kinds/struct.js';
 import { readBy } from '../../model/condition.js';
 import { Failure } from '../../model/errors.js';
@@ -54,7 +54,7 @@ function structStep({ operands, binds }: Extract<Step, { form: 'struct' }>, vari
   return runningStep(variables.compileRefresh(operands.flatMap(variablesOf)), (slots, plan) => {
     const value = build(plan);
     plan.elements += type.innerElements!;
-    if (!(plan.elements <= plan.allowance)) throw pastElementLimit(plan.elements, plan.allowance);
+    plan.checkElements();
     variables.bind(slots, binds, value);
   });
 }

@@ -4,7 +4,7 @@ import { compileTest } from '../../kinds/conditions.js';
 import type { Check } from '../../kinds/field.js';
 import { createCompiler } from '../../kinds/index.js';
 import { needsPointee } from '../../kinds/pointer.js';
-import { pastElementLimit, type Plan, Slot } from '../../kinds/plan.js';
+import { type Plan, Slot } from '../../kinds/plan.js';
 import { Failure } from '../../model/errors.js';
 import { CELLS } from '../../model/memory.js';
 import type { Numeric } from '../../model/numbers.js';
@@ -73,7 +73,7 @@ export class CallStep {
       this.refresh(plan.slots);
       const slots = this.supply(plan);
       for (const check of this.checks) check(slots, plan);
-      if (!(plan.elements <= plan.allowance)) throw pastElementLimit(plan.elements, plan.allowance);
+      plan.checkElements();
       if (strict && plan.warnings.length > 0 && this.resources.progress.stage === Stage.preparing)
         throw Failure.fromWarning(plan.warnings[0]!, false);
       this.function.pass(slots);
