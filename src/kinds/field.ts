@@ -106,7 +106,7 @@ export class FieldCodec {
     if (this.isDirect && !slot.absent && !slot.source) return this.codec.store(slot.value, memory, offset, slot.extent);
     if (slot.absent && this.liesInStruct) return;
     if (slot.absent) ADDRESS.write(memory.view, offset, 0);
-    else if (this.field.kept) this.native.keep(() => this.storePresent(slot, memory, offset));
+    else if (this.field.kept) this.storeKept(slot, memory, offset);
     else this.storePresent(slot, memory, offset);
   }
 
@@ -164,6 +164,11 @@ export class FieldCodec {
     else if (extent?.bytes === 0) output.spend(Math.max(0, extent.elements - (own.extent?.elements ?? 0)));
     const source = this.sourceAt(address, own, extent?.bytes ?? field.type.bytes!);
     codec.write(source.memory, source.offset, output, extent);
+  }
+
+  /** Apart, since a function that makes a closure pays for that on every call. */
+  private storeKept(slot: Slot, memory: Memory, offset: number): void {
+    this.native.keep(() => this.storePresent(slot, memory, offset));
   }
 
   private storePresent(slot: Slot, memory: Memory, offset: number): void {

@@ -7,7 +7,7 @@ import type { Slot } from '../kinds/plan.js';
 import { Failure } from '../model/errors.js';
 import type { ExternalRoutine, Routine } from '../model/routine.js';
 import { isOutput } from '../model/types.js';
-import { inTurn, specialised } from '../model/unroll.js';
+import { inTurn } from '../model/unroll.js';
 import { Planner } from '../plan/planner.js';
 import { Stage } from '../protocol/shared-memory.js';
 import { ExternalBody, type RunningBody } from './body.js';
@@ -17,8 +17,6 @@ import { StepsBody } from './steps/body.js';
 import { variablesOf } from './steps/operands.js';
 
 export class Invoker {
-  /** Writes the reply, less its end. A failure that it gives, rather than throws, is sent with that reply. */
-  readonly invoke = specialised((row: Row, strict: boolean, reply: Reply) => this.call(row, strict, reply));
   private readonly native: WorkerNative;
   private readonly planner: Planner;
   private readonly body: RunningBody;
@@ -60,7 +58,8 @@ export class Invoker {
     this.verify = routine.ensures.length > 0 ? compileEnsures(routine.ensures) : undefined;
   }
 
-  private call(row: Row, strict: boolean, reply: Reply): Failure | undefined {
+  /** Writes the reply, less its end. A failure that it gives, rather than throws, is sent with that reply. */
+  invoke(row: Row, strict: boolean, reply: Reply): Failure | undefined {
     const { body } = this;
     const { progress } = this.resources;
     if (reply.warnings.length > 0) reply.warnings = [];

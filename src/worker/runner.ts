@@ -1,20 +1,18 @@
 // Runs the rows of a run message: claim, plan, invoke, publish.
 import fs from 'node:fs';
-import { JsonReader } from '../formats/json/reader.js';
 import { JsonWriter } from '../formats/json/writer.js';
 import { PackedReplyWriter } from '../formats/packed/reply-writer.js';
 import { PackedRows } from '../formats/packed/rows.js';
-import type { Row } from '../formats/reader.js';
 import { Callees } from '../model/callees.js';
 import { Failure, type Warning } from '../model/errors.js';
 import { getOrAdd } from '../model/maps.js';
 import { externalsOf, type Routine } from '../model/routine.js';
 import { Selection } from '../model/selection.js';
+import { specialised } from '../model/unroll.js';
 import {
   EXIT_OUT_OF_MEMORY,
   Group,
   Header,
-  NO_ARGUMENTS,
   Packing,
   SAME_REQUEST,
   SHARED,
@@ -32,8 +30,11 @@ import type { Resources } from './native.js';
 import { keepFloatEnvironment } from './native-call.js';
 import { ProcessState } from './process-state.js';
 import { Reply } from './reply.js';
+import { JsonRows, type RowSource } from './rows.js';
 
 const NOT_FINITE: Warning = { code: 'not-finite', message: 'the reply holds a NaN or an infinity' };
+
+const NO_FRAME = Buffer.alloc(0);
 
 function toFailure(error: unknown, ran: boolean): Failure {
   if (error instanceof Failure) return ran ? new Failure(error.code, error.message, { ...error.details, ran }) : error;
@@ -43,30 +44,24 @@ function toFailure(error: unknown, ran: boolean): Failure {
   return new Failure('internal', 'the worker met a fault of its own; the log has more', { ran });
 }
 
-interface RowSource {
-  rowAt(start: number): Row;
-}
+/** Calls a routine with the row that starts there. */
+type Invoke = (start: number, strict: boolean) => Failure | undefined;
 
-class JsonRows implements RowSource {
-  private readonly reader: JsonReader;
-
-  constructor(frame: Buffer) {
-    this.reader = new JsonReader(frame);
-  }
-
-  rowAt(start: number): Row {
-    const { reader } = this;
-    reader.at = start === NO_ARGUMENTS ? reader.text.length : start;
-    return reader;
-  }
+/** One of the ways in which rows come and replies go. */
+interface Way {
+  rows: RowSource;
+  reply: Reply;
+  /** By routine id. Each is compiled apart, and so holds no code for the other ways. */
+  invokes: Invoke[];
 }
 
 export class Runner {
   private readonly routines: Routine[];
   private readonly invokers: Invoker[] = [];
   private readonly resources: Resources;
-  private readonly replies: { json: Reply; packed: Reply };
-  private reply: Reply;
+  /** By the bits of their packing. */
+  private readonly ways: Way[];
+  private way: Way;
   private readonly replaceable: boolean;
   /** A context has none to go back to: what its routines change is its state. */
   private readonly loadedState: ProcessState | undefined;
@@ -97,8 +92,13 @@ export class Runner {
       progress: memory,
     };
     const grow = (length: number): Buffer => memory.text(length);
-    this.replies = { json: new Reply(new JsonWriter(grow)), packed: new Reply(new PackedReplyWriter(grow)) };
-    this.reply = this.replies.json;
+    const [json, packed] = [new Reply(new JsonWriter(grow)), new Reply(new PackedReplyWriter(grow))];
+    this.ways = Array.from({ length: (Packing.rows | Packing.replies) + 1 }, (_, packing) => ({
+      rows: packing & Packing.rows ? new PackedRows(NO_FRAME) : new JsonRows(),
+      reply: packing & Packing.replies ? packed : json,
+      invokes: [],
+    }));
+    this.way = this.ways[Packing.none]!;
     for (const routine of routines) {
       for (const { link } of externalsOf(routine)) {
         // The file may have changed since the declarations were bound.
@@ -115,15 +115,14 @@ export class Runner {
 
   /** The bytes of the last run message's replies. */
   get printed(): number {
-    return this.reply.writer.at;
+    return this.way.reply.writer.at;
   }
 
   run(frame: Buffer): void {
     const { memory } = this;
     const words = new Int32Array(frame.buffer, frame.byteOffset, frame.length >> 2);
-    const packing = words[Header.packing]!;
-    const rows = packing & Packing.rows ? new PackedRows(frame) : new JsonRows(frame);
-    const reply = (this.reply = packing & Packing.replies ? this.replies.packed : this.replies.json);
+    const { rows, reply } = (this.way = this.ways[words[Header.packing]!]!);
+    rows.open(frame);
     reply.writer.at = 0;
     const begun = performance.now();
     let row = 0;
@@ -132,13 +131,14 @@ export class Runner {
       if (allowance !== SAME_REQUEST) this.allowance = allowance;
       const selection = words[at + Group.selection]!;
       reply.callees = selection === UNLIMITED ? undefined : this.calleesAt(frame, selection);
-      const finished = this.runGroup(words, at, row, rows);
+      const finished = this.runGroup(words, at, row);
       row += finished;
       if (finished < rowCount) break;
       at += Group.words + rowCount;
     }
     // They lie in the frame, which may be a large one.
     reply.callees = undefined;
+    rows.open(NO_FRAME);
     if (row > 0) memory.rowNanoseconds = ((performance.now() - begun) * 1e6) / row;
     this.resources.buffers.trim();
     this.resources.kept.trim();
@@ -155,8 +155,9 @@ export class Runner {
   }
 
   /** Gives how many of its rows it has finished. `first` is the first one's place in the message. */
-  private runGroup(words: Int32Array, at: number, first: number, rows: RowSource): number {
-    const { memory, reply } = this;
+  private runGroup(words: Int32Array, at: number, first: number): number {
+    const { memory } = this;
+    const { reply } = this.way;
     const id = words[at + Group.routine]!;
     const strict = words[at + Group.strict] === 1;
     const rowCount = words[at + Group.rowCount]!;
@@ -169,7 +170,7 @@ export class Runner {
       this.lastRoutine = id;
       reply.allowance = rowAllowance === SHARED ? this.allowance : rowAllowance;
       reply.elements = 0;
-      const outcome = this.runRow(id, rows, words[at + Group.words + row]!, strict);
+      const outcome = this.runRow(id, words[at + Group.words + row]!, strict);
       this.allowance -= reply.elements;
       this.hasCalled ||= memory.stage !== Stage.preparing;
       memory.finish(sequence, first + row, reply.writer.at, outcome, reply.elements);
@@ -177,16 +178,17 @@ export class Runner {
     return rowCount;
   }
 
-  private runRow(id: number, rows: RowSource, start: number, strict: boolean): number {
-    const { reply } = this;
+  private bind(id: number, { rows, reply }: Way): Invoke {
+    const invoker = (this.invokers[id] ??= new Invoker(this.routines[id]!, this.resources));
+    return specialised((start: number, strict: boolean) => invoker.invoke(rows.rowAt(start), strict, reply));
+  }
+
+  private runRow(id: number, start: number, strict: boolean): number {
+    const { reply, invokes } = this.way;
     const { writer } = reply;
     writer.startReply();
     try {
-      let failure = (this.invokers[id] ??= new Invoker(this.routines[id]!, this.resources)).invoke(
-        rows.rowAt(start),
-        strict,
-        reply,
-      );
+      let failure = (invokes[id] ??= this.bind(id, this.way))(start, strict);
       const { warnings } = reply;
       if (writer.sawNotFinite) warnings.push(NOT_FINITE);
       if (strict && warnings.length > 0) failure ??= Failure.fromWarning(warnings[0]!, false);

@@ -20,15 +20,21 @@ export class PackedReader implements Reader {
   value = 0;
   overflowed = false;
   readonly isEmpty = false;
-  readonly view: DataView;
+  view: DataView;
   /** For the values that are JSON. */
   readonly json: JsonReader;
   /** Of the last atom. */
   private start = 0;
 
-  constructor(readonly text: Buffer) {
+  constructor(public text: Buffer) {
     this.view = viewOf(text);
     this.json = new JsonReader(text);
+  }
+
+  /** Goes on to another text. */
+  open(text: Buffer): void {
+    this.text = this.json.text = text;
+    this.view = viewOf(text);
   }
 
   readAtom(): AtomKind {

@@ -7,13 +7,17 @@ import { Tag } from './tags.js';
 export class PackedRows implements Cells {
   private readonly reader: PackedReader;
 
-  constructor(readonly text: Buffer) {
+  constructor(text: Buffer) {
     this.reader = new PackedReader(text);
+  }
+
+  open(text: Buffer): void {
+    this.reader.open(text);
   }
 
   /** Throws the row's refusal, if it is one. */
   rowAt(start: number): Row {
-    const tag = this.text[start];
+    const tag = this.reader.text[start];
     if (tag === Tag.refusal) throw this.refusalAt(start);
     return tag === Tag.cells ? this.cellsAt(start + 1) : this.cellsAt(start).cell()!;
   }
@@ -26,7 +30,7 @@ export class PackedRows implements Cells {
   cell(): Reader | undefined {
     const { reader } = this;
     const { at } = reader;
-    const tag = this.text[at];
+    const tag = reader.text[at];
     if (tag !== Tag.json && tag !== Tag.absent) return reader;
     reader.at = tag === Tag.absent ? at + 1 : reader.endOf(at);
     reader.json.at = at + 5;
@@ -34,7 +38,7 @@ export class PackedRows implements Cells {
   }
 
   private refusalAt(start: number): Failure {
-    const body = this.text.toString('utf8', start + 5, this.reader.endOf(start));
+    const body = this.reader.text.toString('utf8', start + 5, this.reader.endOf(start));
     const { code, message, ...details } = (JSON.parse(body) as { error: ErrorFields }).error;
     return new Failure(code, message, details);
   }
