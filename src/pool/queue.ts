@@ -111,10 +111,9 @@ export class Queue {
       const range = list[next]!;
       if (!passesCheck(range, check)) list.splice(next, 1);
       else if (range.task.mayStart(range.from)) {
-        const rows = splitOff(
-          range,
-          Math.ceil(Math.min((range.to - range.from) / freeWorkers, ROWS_NS / this.durationOf(range))),
-        );
+        // Only workers that will find no other range share this one, or reclaimed rows would be halved over and over.
+        const share = (range.to - range.from) / Math.max(1, freeWorkers - (list.length - 1));
+        const rows = splitOff(range, Math.ceil(Math.min(share, ROWS_NS / this.durationOf(range))));
         if (range.from === range.to) list.splice(next, 1);
         else if (!this.ordered) list.push(...list.splice(next, 1)); // Batches alternate among themselves too.
         return [rows];

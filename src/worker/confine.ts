@@ -18,10 +18,13 @@ import {
 const signal = systemFunction('signal', 'uint64', 'int', 'uint64');
 const setvbuf = systemFunction('setvbuf', 'int', 'uint64', 'void *', 'int', 'size_t');
 const fflush = systemFunction('fflush', 'int', 'uint64');
+const getPolicy = systemFunction('sched_getscheduler', 'int', 'int');
+const setPolicy = systemFunction('sched_setscheduler', 'int', 'int', 'int', 'void *');
 const exitAtOnce = systemFunction('_exit', 'void', 'int');
 
 const LINE_BUFFERED = 1;
 const Action = { default: 0, ignore: 1 } as const;
+const Policy = { usual: 0, batch: 3 } as const;
 const STATUS = '/proc/self/status';
 const HEADROOM = 16 * MEGABYTE;
 /** What Node is charged of the cap. What it really maps, and mostly never touches, depends on its version. */
@@ -42,6 +45,15 @@ function mappedBytes(): number {
   return kilobytes ? 1024 * Number(kilobytes) : NODE_SHARE;
 }
 
+/**
+ * Linux tends to wake a worker on the core of the server that wrote to it, and to stop the server for it, which leaves
+ * the other workers unfed. A batch process has the same share of the time, but waits its turn when it wakes.
+ */
+function yieldToServer(): void {
+  // A policy that the operator chose is kept, and a system that refuses is only slower.
+  if (getPolicy(0) === Policy.usual) setPolicy(0, Policy.batch, Buffer.alloc(4));
+}
+
 export function confine(serverPid: number, memoryMegabytes: number): void {
   const { SIGHUP, SIGINT, SIGSEGV, SIGTERM, SIGUSR1 } = os.constants.signals;
   endWithParent();
@@ -55,6 +67,7 @@ export function confine(serverPid: number, memoryMegabytes: number): void {
   // By lines, so that what a routine printed just before it crashed still reaches the log.
   setvbuf(stdout, null, LINE_BUFFERED, 0);
   volunteerForMemoryKill();
+  yieldToServer();
 }
 
 export function flushOutput(): void {
