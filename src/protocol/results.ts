@@ -57,6 +57,19 @@ export class Results {
     return this.records[row * Field.words + Field.elements]!;
   }
 
+  /** Where the rows from `from` on end that together use at most so many elements, and how many they use. */
+  within(from: number, to: number, most: number): { end: number; elements: number } {
+    const { records } = this;
+    let elements = 0;
+    let end = from;
+    for (; end < to; end++) {
+      const used = records[end * Field.words + Field.elements]!;
+      if (elements + used > most) break;
+      elements += used;
+    }
+    return { end, elements };
+  }
+
   /** A copy of one reply. A short one is a string, which Node sends in one write with the headers. */
   answer(row: number): Answer {
     const start = this.start(row);

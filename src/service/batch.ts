@@ -143,9 +143,8 @@ export class BatchTask<Kept> implements Task {
     const isShared = this.rowAllowance === undefined;
     const shift = row - from;
     for (let first = from; first < to;) {
-      let [at, { allowance }] = [first, batch];
-      for (; at < to && (!isShared || results.elements(at) <= allowance); at++) allowance -= results.elements(at);
-      batch.allowance = allowance;
+      const { end: at, elements } = results.within(first, to, isShared ? batch.allowance : Infinity);
+      const allowance = (batch.allowance -= elements);
       if (at > first) this.accept(shift + first, results.slice(first, at));
       // Each worker was allowed all that was left when its rows were sent, so two of them can overdraw it.
       if (at < to)

@@ -87,7 +87,8 @@ function packEven({ even }: Part, from: number, to: number, bytes: number, place
     SCRATCH.at = start;
     return 0;
   }
-  for (let row = 0; row < count; row++) STARTS[place + row] = start + row * even.bytes;
+  const stride = even.bytes;
+  for (let row = 0; row < count; row++) STARTS[place + row] = start + row * stride;
   return count;
 }
 

@@ -1,6 +1,6 @@
 // Gathers the values of one column of replies.
 import { type Cell, CELLS, roundUp } from '../../model/memory.js';
-import { copyNumbers, type Strip } from '../packed/even.js';
+import { copyFromDoubles, type Strip } from '../packed/even.js';
 import { Key, type Reader } from '../reader.js';
 import { Sink } from '../sink.js';
 import type { Named, Shape } from '../table/signature.js';
@@ -92,7 +92,7 @@ export class Numbers extends Builder {
     const { data, access } = this;
     if (row > this.length) this.fillTo(row);
     const at = data.reserve(count * access.bytes);
-    copyNumbers(count, strip, 'double', { view: data.view, at, stride: access.bytes }, this.cell);
+    copyFromDoubles(count, strip, { view: data.view, at, stride: access.bytes }, this.cell);
     this.length += count;
   }
 

@@ -1,6 +1,6 @@
 // Packs a stretch of a column as a list.
 import { type Cell, CELLS } from '../../model/memory.js';
-import { copyNumbers, NUMBER_BYTES } from '../packed/even.js';
+import { copyToDoubles, NUMBER_BYTES } from '../packed/even.js';
 import { Tag } from '../packed/tags.js';
 import type { PackedWriter } from '../packed/writer.js';
 import type { Span } from '../span.js';
@@ -30,7 +30,7 @@ function packStrip({ cell, values }: Run, from: number, count: number, writer: P
   const [start, at] = [writer.reserve(count * NUMBER_BYTES), values.locate(from * bytes, count * bytes)];
   writer.memory.fill(cell === 'double' || cell === 'float' ? Tag.double : Tag.integer, start, writer.at);
   const target = { view: writer.view, at: start + 1, stride: NUMBER_BYTES };
-  if (copyNumbers(count, { view: values.view, at, stride: bytes }, cell, target, 'double')) return true;
+  if (copyToDoubles(count, { view: values.view, at, stride: bytes }, cell, target)) return true;
   writer.at = start;
   return false;
 }

@@ -1,6 +1,6 @@
 // The rows of each batch, from the columns that feed their arguments.
 import { CELLS } from '../../model/memory.js';
-import { copyNumbers } from '../packed/even.js';
+import { copyToDoubles } from '../packed/even.js';
 import { PackedWriter } from '../packed/writer.js';
 import { type Feed, type PackCell, packCells } from '../table/columns.js';
 import type { EvenRows, Part } from '../table/table.js';
@@ -42,7 +42,7 @@ function evenRows(blank: Blank, runs: Run[]): EvenRows {
         const { bytes } = CELLS[cell];
         const at = values.locate(first * bytes, count * bytes);
         const target = { view: writer.view, at: start + blank.offsets[index]!, stride };
-        return copyNumbers(count, { view: values.view, at, stride: bytes }, cell, target, 'double');
+        return copyToDoubles(count, { view: values.view, at, stride: bytes }, cell, target);
       });
     },
   };

@@ -11,28 +11,47 @@ export interface Strip {
   stride: number;
 }
 
+// The engine cannot inline a call that has many targets, so the usual cells have loops of their own.
+function copyDoubles(count: number, { view, at, stride }: Strip, to: Strip): void {
+  const { view: target, at: place, stride: step } = to;
+  for (let row = 0; row < count; row++)
+    target.setFloat64(place + row * step, view.getFloat64(at + row * stride, true), true);
+}
+
+function widenInts(count: number, { view, at, stride }: Strip, to: Strip): void {
+  const { view: target, at: place, stride: step } = to;
+  for (let row = 0; row < count; row++)
+    target.setFloat64(place + row * step, view.getInt32(at + row * stride, true), true);
+}
+
+function narrowToInts(count: number, { view, at, stride }: Strip, to: Strip): void {
+  const { view: target, at: place, stride: step } = to;
+  for (let row = 0; row < count; row++)
+    target.setInt32(place + row * step, view.getFloat64(at + row * stride, true), true);
+}
+
 /** Tells whether it could, which it cannot if an integer is too wide for a double. */
-export function copyNumbers(count: number, from: Strip, fromCell: Cell, to: Strip, toCell: Cell): boolean {
-  const [{ view: source, stride: step }, { view: target, stride }] = [from, to];
-  const end = from.at + count * step;
-  const [{ read }, { write }] = [CELLS[fromCell], CELLS[toCell]];
-  // The engine cannot inline a call that has many targets, so the usual cells are written out.
-  const [fromDouble, fromInt] = [fromCell === 'double', fromCell === 'int32'];
-  const [toDouble, toInt] = [toCell === 'double', toCell === 'int32'];
-  for (let at = from.at, place = to.at; at < end; at += step, place += stride) {
-    let value: number;
-    if (fromDouble) value = source.getFloat64(at, true);
-    else if (fromInt) value = source.getInt32(at, true);
-    else {
-      const other = read(source, at);
-      if (typeof other !== 'number') return false;
-      value = other;
+export function copyToDoubles(count: number, from: Strip, cell: Cell, to: Strip): boolean {
+  if (cell === 'double') copyDoubles(count, from, to);
+  else if (cell === 'int32') widenInts(count, from, to);
+  else {
+    const { read } = CELLS[cell];
+    for (let row = 0; row < count; row++) {
+      const value = read(from.view, from.at + row * from.stride);
+      if (typeof value !== 'number') return false;
+      to.view.setFloat64(to.at + row * to.stride, value, true);
     }
-    if (toDouble) target.setFloat64(place, value, true);
-    else if (toInt) target.setInt32(place, value, true);
-    else write(target, place, value);
   }
   return true;
+}
+
+/** The cell must hold them exactly. */
+export function copyFromDoubles(count: number, from: Strip, to: Strip, cell: Cell): void {
+  if (cell === 'double') return copyDoubles(count, from, to);
+  if (cell === 'int32') return narrowToInts(count, from, to);
+  const { write } = CELLS[cell];
+  for (let row = 0; row < count; row++)
+    write(to.view, to.at + row * to.stride, from.view.getFloat64(from.at + row * from.stride, true));
 }
 
 /** Counts the replies from `start` on that are so many numbers and no warning, after a null if there is no result. */

@@ -13,7 +13,8 @@ const LONG_TEXT = 128;
 
 /** Tells whether all of it was ASCII, and no NUL. */
 function copyAscii(source: DataView, from: number, target: DataView, to: number, length: number): boolean {
-  let [at, seen] = [0, 0];
+  let at = 0;
+  let seen = 0;
   for (; at + 4 <= length; at += 4) {
     const word = source.getInt32(from + at, true);
     target.setInt32(to + at, word, true);
