@@ -127,6 +127,10 @@ export class Pool implements SupervisorListener {
       if (worker?.state !== 'free' || this.queue.length === 0) continue;
       const shipments = this.queue.take(free--, check);
       if (shipments.length > 0) worker.run(shipments);
+      else {
+        if (this.queue.isPacking) this.wake();
+        break;
+      }
     }
     if (this.queue.length > 0) this.sweeper ??= setTimeout(() => this.sweep(), SWEEP_MS);
     if (this.onDrained && this.isIdle) this.onDrained();

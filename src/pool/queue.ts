@@ -2,7 +2,7 @@
 import type { Failure } from '../model/errors.js';
 import type { Routine } from '../model/routine.js';
 import { MAX_ROWS } from '../protocol/messages.js';
-import type { RowRange, Shipment } from './task.js';
+import type { Portion, RowRange, Shipment } from './task.js';
 
 /** What is sent at once, unless a single row is longer. */
 const RUN_MESSAGE_BYTES = 128 * 1024;
@@ -21,10 +21,9 @@ function passesCheck(range: RowRange, check: CancelCheck): boolean {
   return !failure;
 }
 
-/** Removes and gives the range's first rows: as many as fit, and at least one. */
-function splitOff(range: RowRange, mostRows: number): Shipment {
+/** Removes the portion's rows from the range. */
+function splitOff(range: RowRange, portion: Portion): Shipment {
   const { task, from, failedAttempts } = range;
-  const portion = task.portion(from, Math.min(range.to, from + Math.min(mostRows, MAX_ROWS)), RUN_MESSAGE_BYTES);
   range.from = portion.to;
   range.failedAttempts = 0;
   return { range: { task, from, to: portion.to, failedAttempts }, portion };
@@ -38,10 +37,18 @@ export class Queue {
   /** The nanoseconds that a row last took, by routine id. */
   private readonly durations: number[] = [];
 
+  /** The first rows of a range that still waits. There is only ever one, as a few bytes of a table can pack to megabytes. */
+  private incomplete: Shipment | undefined = undefined;
+
   constructor(private readonly ordered: boolean) {}
 
   get length(): number {
     return this.calls.length + this.batches.length;
+  }
+
+  /** Rows that `take` could not give yet get further each time that it is asked. */
+  get isPacking(): boolean {
+    return this.incomplete !== undefined;
   }
 
   add(range: RowRange): void {
@@ -75,6 +82,8 @@ export class Queue {
   purge(check: CancelCheck): void {
     this.calls = this.calls.filter((range) => passesCheck(range, check));
     this.batches = this.batches.filter((range) => passesCheck(range, check));
+    const range = this.incomplete?.range;
+    if (range && !this.listOf(range).includes(range)) this.incomplete = undefined;
   }
 
   private listOf({ task }: RowRange): RowRange[] {
@@ -83,6 +92,13 @@ export class Queue {
 
   private durationOf({ task, from }: RowRange): number {
     return Math.max(1, this.durations[task.routineAt(from).id] ?? FIRST_GUESS_NS);
+  }
+
+  /** The range's first rows: as many as fit, and at least one. */
+  private portionOf(range: RowRange, workers: number): Portion {
+    const { task, from, to } = range;
+    const rows = Math.ceil(Math.min((to - from) / workers, ROWS_NS / this.durationOf(range), MAX_ROWS));
+    return task.portion(from, from + rows, RUN_MESSAGE_BYTES);
   }
 
   /** Quick calls all go to one worker, as waking a second would take longer than running them. */
@@ -107,13 +123,20 @@ export class Queue {
   }
 
   private takeRows(list: RowRange[], freeWorkers: number, check: CancelCheck): Shipment[] {
+    const { incomplete } = this;
+    this.incomplete = undefined;
     for (let next = 0; list[next]?.task.isBatch;) {
       const range = list[next]!;
       if (!passesCheck(range, check)) list.splice(next, 1);
       else if (range.task.mayStart(range.from)) {
         // Only workers that will find no other range share this one, or reclaimed rows would be halved over and over.
-        const share = (range.to - range.from) / Math.max(1, freeWorkers - (list.length - 1));
-        const rows = splitOff(range, Math.ceil(Math.min(share, ROWS_NS / this.durationOf(range))));
+        const sharers = Math.max(1, freeWorkers - (list.length - 1));
+        const portion = range === incomplete?.range ? incomplete.portion : this.portionOf(range, sharers);
+        if (portion.complete?.() === false) {
+          this.incomplete = { range, portion };
+          break;
+        }
+        const rows = splitOff(range, portion);
         if (range.from === range.to) list.splice(next, 1);
         else if (!this.ordered) list.push(...list.splice(next, 1)); // Batches alternate among themselves too.
         return [rows];

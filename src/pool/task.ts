@@ -10,6 +10,8 @@ export interface Portion {
   readonly text: Buffer;
   /** The row after them. */
   readonly to: number;
+  /** Goes on for a moment with a row that is long to pack, and tells whether `text` is ready. After that it must be sent at once. */
+  complete?(): boolean;
   /** Writes a word for each of these rows, from `at` on: `base` and where it starts in the text, or NO_ARGUMENTS. */
   place(from: number, to: number, words: Int32Array, at: number, base: number): void;
 }

@@ -24,6 +24,8 @@ import { MapRows } from './map-rows.js';
 import { inSlices, type Preparation } from './scheduler.js';
 
 const ERRORS_A_CHUNK = 1000;
+/** Replies that are longer are copied, so that they can be written a slice at a time. */
+const LONGEST_WRITTEN_AT_ONCE = MEGABYTE / 2;
 /** Packing can widen a row, as it repeats the names of a struct's fields. */
 const ROW_BYTES_FOR_EACH_OF_BODY = 4;
 const SIGNATURES = new WeakMap<Routine, Signature>();
@@ -67,7 +69,7 @@ type Write = (replies: Replies, first: number) => Iterable<Chunk>;
 
 function writeAtOnce(write: Write, results: Replies, row: number): ReturnType<Keep<Iterable<Chunk>>> {
   try {
-    const kept = [...write(results, row)];
+    const kept = [...write(results, row)].filter((chunk) => chunk.length > 0);
     return { kept, bytes: kept.reduce((sum, chunk) => sum + lengthOf(chunk), 0) };
   } catch (error) {
     // A routine has written over its replies. That must fail their request, and not the pool that is delivering them.
@@ -80,7 +82,7 @@ function writeAtOnce(write: Write, results: Replies, row: number): ReturnType<Ke
 
 function keeping(write: Write, atOnce: boolean): Keep<Iterable<Chunk>> {
   return (results, row) => {
-    if (atOnce) return writeAtOnce(write, results, row);
+    if (atOnce && results.text.length <= LONGEST_WRITTEN_AT_ONCE) return writeAtOnce(write, results, row);
     const { kept: copy, bytes } = keepCopy(results, row);
     return { kept: { [Symbol.iterator]: () => write(copy, row)[Symbol.iterator]() }, bytes };
   };

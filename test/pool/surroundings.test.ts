@@ -1,4 +1,5 @@
 // What a routine finds around it: its streams, its environment and its limits.
+import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ledger } from '../support/ledger.js';
@@ -83,6 +84,13 @@ test.each([
   ['a thread count that is set is kept', 'getenv', 'OMP_NUM_THREADS', '3'],
 ])('%s', async (_, name, argument, result) => {
   expect((await server.call(name, [argument])).body).toEqual({ result });
+});
+
+test('a worker is a batch process, and the server is not', async () => {
+  const calls = ledger(server);
+  await calls.act();
+  const policyOf = (pid) => Number(fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ')[38]);
+  expect([calls.runs()[0].pid, server.child.pid].map(policyOf)).toEqual([3, 0]);
 });
 
 test('a worker cannot dump core, though the server may', async () => {

@@ -6,6 +6,7 @@ import { PackedReader } from '../../formats/packed/reader.js';
 import { Tag } from '../../formats/packed/tags.js';
 import { PackedWriter } from '../../formats/packed/writer.js';
 import { Key } from '../../formats/reader.js';
+import { finish } from '../../formats/rest.js';
 import { reallocate } from '../../formats/sink.js';
 import { Joined } from '../../formats/table/joined.js';
 import type { Shape, Signature } from '../../formats/table/signature.js';
@@ -120,7 +121,7 @@ export class Piece {
     }
     try {
       packed.at = 0;
-      part.pack(row, packed);
+      finish(part.pack(row, packed));
       if (this.printer?.memory !== packed.memory) this.printer = new RowPrinter(packed.memory, json, this.slots);
       this.printer.row();
     } catch (error) {

@@ -2,7 +2,7 @@
 import { Failure } from '../../model/errors.js';
 import type { TableLimits } from '../table/table.js';
 
-/** A row is packed in one go, while other requests wait. These are in proportion to the time that takes. */
+/** Other tables wait while a row is packed. These are in proportion to the time that takes. */
 export const enum Cost {
   /** In a list that has no nulls. */
   number = 1,

@@ -2,6 +2,7 @@
 import { type Cell, CELLS, roundUp } from '../../model/memory.js';
 import { copyFromDoubles, type Strip } from '../packed/even.js';
 import { Key, type Reader } from '../reader.js';
+import { after, PAUSE_BYTES, pauseIf, type Rest } from '../rest.js';
 import { Sink } from '../sink.js';
 import type { Named, Shape } from '../table/signature.js';
 import { ALIGNMENT, type TypeName } from './format.js';
@@ -35,11 +36,12 @@ export abstract class Builder {
   }
 
   /** The rows that it has had nothing for are null. */
-  addAt(row: number, reader: Reader): void {
+  addAt(row: number, reader: Reader): Rest {
     if (reader.takeNull()) return;
     if (row > this.length) this.fillTo(row);
-    this.addValue(reader);
+    const rest = this.addValue(reader);
     this.length++;
+    return rest;
   }
 
   /** Hands on its rows, of which there are so many, and starts afresh. */
@@ -68,7 +70,7 @@ export abstract class Builder {
     buffers.push(this.data.take());
   }
 
-  protected abstract addValue(reader: Reader): void;
+  protected abstract addValue(reader: Reader): Rest;
   protected abstract addBlanks(count: number): void;
 }
 
@@ -131,8 +133,8 @@ class Booleans extends Builder {
 abstract class WithOffsets extends Builder {
   protected end = 0;
 
-  protected addValue(reader: Reader): void {
-    this.end = this.addContents(reader);
+  protected endRow(end: number): void {
+    this.end = end;
     this.addBlanks(1);
   }
 
@@ -150,8 +152,6 @@ abstract class WithOffsets extends Builder {
     this.end = 0;
   }
 
-  /** Gives where they end. */
-  protected abstract addContents(reader: Reader): number;
   protected abstract gatherContents(gathered: Gathered): void;
 }
 
@@ -173,12 +173,11 @@ export class Strings extends WithOffsets {
   addTextAt(row: number, text: Buffer): void {
     if (row > this.length) this.fillTo(row);
     this.contents.copy(text);
-    this.end = this.contents.at;
-    this.addBlanks(1);
+    this.endRow(this.contents.at);
     this.length++;
   }
 
-  protected addContents(reader: Reader): number {
+  protected addValue(reader: Reader): void {
     const { contents, form } = this;
     if (form === 'atom') contents.utf8(reader.source());
     else if (reader.enterRecord()) this.addTagged(reader);
@@ -189,7 +188,7 @@ export class Strings extends WithOffsets {
       if (plainBytes) plainBytes.copyTo(contents.memory, at);
       else contents.utf8(reader.word);
     }
-    return contents.at;
+    this.endRow(contents.at);
   }
 
   protected gatherContents({ buffers }: Gathered): void {
@@ -212,17 +211,26 @@ class Lists extends WithOffsets {
     this.children.push({ name: 'item', builder: items });
   }
 
-  protected addContents(reader: Reader): number {
+  protected addValue(reader: Reader): Rest {
     const { items } = this;
     const run = items instanceof Numbers && reader.takeNumbers?.(items.cell);
-    if (run) return items.addRun(this.end, run);
-    let { end } = this;
-    for (reader.enterList(); reader.more();) items.addAt(end++, reader);
-    return end;
+    if (run) return this.endRow(items.addRun(this.end, run));
+    reader.enterList();
+    return this.addItems(reader, this.end);
   }
 
   protected gatherContents(gathered: Gathered): void {
     this.items.gather(this.end, gathered);
+  }
+
+  private addItems(reader: Reader, first: number): Rest {
+    const pauseAt = reader.at + PAUSE_BYTES;
+    let end = first;
+    while (reader.more()) {
+      const rest = this.items.addAt(end++, reader) ?? pauseIf(reader.at > pauseAt);
+      if (rest) return after(rest, this.addItems.bind(this, reader, end));
+    }
+    this.endRow(end);
   }
 }
 
@@ -235,13 +243,9 @@ class Structs extends Builder {
     for (const { name, shape } of fields) this.children.push({ name, builder: builderOf(shape) });
   }
 
-  protected addValue(reader: Reader): void {
-    const { children, keys } = this;
+  protected addValue(reader: Reader): Rest {
     reader.enterRecord();
-    for (let at = 0; reader.more(); at++) {
-      reader.key(keys[at]);
-      children[at]!.builder.addAt(this.length, reader);
-    }
+    return this.addFields(reader, this.length, 0);
   }
 
   /** Its fields fill themselves up. */
@@ -249,6 +253,15 @@ class Structs extends Builder {
 
   protected override gatherValues(gathered: Gathered): void {
     for (const { builder } of this.children) builder.gather(this.length, gathered);
+  }
+
+  private addFields(reader: Reader, row: number, first: number): Rest {
+    const { children, keys } = this;
+    for (let at = first; reader.more(); at++) {
+      reader.key(keys[at]);
+      const rest = children[at]!.builder.addAt(row, reader);
+      if (rest) return after(rest, this.addFields.bind(this, reader, row, at + 1));
+    }
   }
 }
 

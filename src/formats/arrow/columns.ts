@@ -1,6 +1,8 @@
 // Checks one column of a batch, and gives a function that packs its values.
 import { CELLS } from '../../model/memory.js';
+import type { PackedWriter } from '../packed/writer.js';
 import { Key } from '../reader.js';
+import { after, PAUSE_BYTES, pauseIf, type Rest } from '../rest.js';
 import type { Span } from '../span.js';
 import type { PackCell } from '../table/columns.js';
 import { Joined } from '../table/joined.js';
@@ -166,7 +168,7 @@ class ColumnReader {
     const startOf = yield* this.starts(data.length);
     return (row, writer) => {
       const start = startOf(row);
-      packBytes(data, start, startOf(row + 1) - start, writer);
+      return packBytes(data, start, startOf(row + 1) - start, writer);
     };
   }
 
@@ -186,8 +188,8 @@ class ColumnReader {
       const at = views.locate(VIEW_BYTES * row, VIEW_BYTES);
       const { view } = views;
       const length = view.getInt32(at, true);
-      if (length <= LONGEST_INLINE) packBytes(views, VIEW_BYTES * row + 4, length, writer);
-      else packBytes(buffers[view.getInt32(at + 8, true)]!, view.getInt32(at + 12, true), length, writer);
+      if (length <= LONGEST_INLINE) return packBytes(views, VIEW_BYTES * row + 4, length, writer);
+      return packBytes(buffers[view.getInt32(at + 8, true)]!, view.getInt32(at + 12, true), length, writer);
     };
   }
 
@@ -213,7 +215,7 @@ class ColumnReader {
   }
 
   private *struct(): Checking<PackCell> {
-    const fields: { key: Key; pack: PackCell }[] = [];
+    const fields: PackedField[] = [];
     for (const [index, { key }] of this.use.children.entries()) {
       if (this.layout.children[index]!.length < this.layout.length) throw damaged('a field is shorter than its struct');
       fields.push({ key, pack: (yield* this.child(index)).pack });
@@ -222,13 +224,25 @@ class ColumnReader {
     return (row, writer) => {
       budget.spend(Cost.value * fields.length);
       writer.openRecord();
-      for (const { key, pack } of fields) {
-        writer.key(key);
-        pack(row, writer);
-      }
-      writer.closeRecord();
+      return packFields(fields, 0, row, writer);
     };
   }
+}
+
+interface PackedField {
+  key: Key;
+  pack: PackCell;
+}
+
+function packFields(fields: PackedField[], first: number, row: number, writer: PackedWriter): Rest {
+  const pauseAt = writer.at + PAUSE_BYTES;
+  for (let at = first; at < fields.length; at++) {
+    const { key, pack } = fields[at]!;
+    writer.key(key);
+    const rest = pack(row, writer) ?? pauseIf(writer.at > pauseAt);
+    if (rest) return after(rest, packFields.bind(undefined, fields, at + 1, row, writer));
+  }
+  writer.closeRecord();
 }
 
 function multiplesOf(width: number): (row: number) => number {

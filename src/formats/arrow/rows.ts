@@ -2,6 +2,7 @@
 import { CELLS } from '../../model/memory.js';
 import { copyToDoubles } from '../packed/even.js';
 import { PackedWriter } from '../packed/writer.js';
+import { finish, type Rest } from '../rest.js';
 import { type Feed, type PackCell, packCells } from '../table/columns.js';
 import type { EvenRows, Part } from '../table/table.js';
 import type { Budget } from './budget.js';
@@ -26,7 +27,7 @@ function blankOf(feeds: Feed[], columns: (Column | undefined)[]): Blank {
       else writer.integer(0);
     };
   const zeros = columns.map((column) => column && zeroOf(column.run!));
-  packCells(feeds, zeros, 0, blank);
+  finish(packCells(feeds, zeros, 0, blank));
   return { bytes: blank.contents, offsets };
 }
 
@@ -63,9 +64,9 @@ export class Rows {
     const cells = columns.map((column) => column?.pack);
     return {
       rowCount,
-      pack(row, writer): void {
+      pack(row, writer): Rest {
         budget.startRow();
-        packCells(feeds, cells, row, writer);
+        return packCells(feeds, cells, row, writer);
       },
       even: rowCount >= FEWEST_EVEN_ROWS ? this.even(columns) : undefined,
     };

@@ -1,8 +1,9 @@
 // Packs the values of a column of numbers, booleans, strings or bytes.
 import { Failure } from '../../model/errors.js';
 import { CELLS } from '../../model/memory.js';
-import { JsonScanner } from '../json/scanner.js';
+import { afterScan } from '../json/scanner.js';
 import type { PackedWriter } from '../packed/writer.js';
+import type { Rest } from '../rest.js';
 import type { Span } from '../span.js';
 import type { PackCell } from '../table/columns.js';
 import type { Shape } from '../table/signature.js';
@@ -12,7 +13,7 @@ import type { ArrowField } from './schema.js';
 /** No decimal has more digits, so a larger scale is written as an exponent. */
 const MOST_DECIMAL_DIGITS = 76;
 
-export type PackBytes = (data: Span, start: number, length: number, writer: PackedWriter) => void;
+export type PackBytes = (data: Span, start: number, length: number, writer: PackedWriter) => Rest;
 
 export function bitAt(bits: Span, index: number): boolean {
   return ((bits.uint8(Math.floor(index / 8)) >> (index & 7)) & 1) === 1;
@@ -70,6 +71,14 @@ export function bytesPacker(
   const mismatch = (problem: string, hint?: string): Failure =>
     new Failure('type-mismatch', `${argument} has a string that ${problem}`, { argument, hint });
   const [isText, isJson] = [type.includes('Utf8'), shape?.form === 'atom'];
+  function packAtom(json: Buffer, writer: PackedWriter): Rest {
+    return afterScan(json, (fault) => {
+      if (fault)
+        throw mismatch(`is not JSON: ${fault.message}`, 'an atom is JSON text, so a symbol has quotes within it');
+      // Spaces are moved and not dropped, since only its length in a portion accounts for the time of a row.
+      writer.jsonText(json.toString().trim().padEnd(json.length));
+    });
+  }
   return (data, start, length, writer) => {
     budget.spend(isJson ? Cost.digits + length : Cost.string);
     const at = data.locate(start, length);
@@ -77,17 +86,7 @@ export function bytesPacker(
     if (!isText) return writer.bytes(data.bytes, at, at + length);
     if (!writer.text(data.bytes, data.view, at, at + length)) throw mismatch('is not UTF-8');
     if (!isJson) return;
-    const json = data.slice(start, length);
-    try {
-      new JsonScanner(json).scan();
-    } catch (error) {
-      throw mismatch(
-        `is not JSON: ${(error as Error).message}`,
-        'an atom is JSON text, so a symbol has quotes within it',
-      );
-    }
     writer.at = place;
-    // Spaces are moved and not dropped, since only its length in a portion accounts for the time of a row.
-    writer.jsonText(json.toString().trim().padEnd(length));
+    return packAtom(data.slice(start, length), writer);
   };
 }

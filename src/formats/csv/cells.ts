@@ -3,13 +3,15 @@ import { Failure } from '../../model/errors.js';
 import { withArticle } from '../../model/types.js';
 import { quoted } from '../../model/wording.js';
 import { Char } from '../json/characters.js';
-import { JsonScanner } from '../json/scanner.js';
+import { afterScan } from '../json/scanner.js';
 import type { PackedWriter } from '../packed/writer.js';
+import { PAUSE_BYTES, type Rest } from '../rest.js';
 import { Sink, viewOf } from '../sink.js';
 import { spellingToJson } from '../spelling.js';
 import type { Argument } from '../table/signature.js';
 import type { DecimalMark } from '../table/table.js';
 import { NOT_FINITE, Numeral } from './numbers.js';
+import { type CsvRecord, Quoting } from './records.js';
 
 /** Past this, JSON must spell its numbers strictly, since mending them would hold up other requests. */
 const LONGEST_MENDED = 64 * 1024;
@@ -26,10 +28,6 @@ export function mayBeNumber({ shape: { form } }: Argument): boolean {
   return form !== 'text' && form !== 'boolean' && form !== 'list' && form !== 'bytes';
 }
 
-export function takesJson({ shape: { form } }: Argument): boolean {
-  return form === 'list' || form === 'record' || form === 'bytes';
-}
-
 export class CellPacker {
   private readonly numeral = new Numeral();
   private readonly json = new Sink();
@@ -44,7 +42,25 @@ export class CellPacker {
     this.mayBeNumber = mayBeNumber(argument);
   }
 
-  pack(text: Buffer, start: number, end: number, writer: PackedWriter): void {
+  pack(record: CsvRecord, cell: number, writer: PackedWriter): Rest {
+    const { text } = record;
+    const start = record.startOf(cell);
+    const end = record.endOf(cell);
+    if (record.quotingOf(cell) !== Quoting.doubled) return this.packOwn(text, start, end, writer);
+    return this.packDoubled(text.subarray(start, end), 0, Buffer.allocUnsafe(end - start), 0, writer);
+  }
+
+  /** So much of `raw` has been copied, with its quotes made single, and fills so much of `own`. */
+  private packDoubled(raw: Buffer, copied: number, own: Buffer, filled: number, writer: PackedWriter): Rest {
+    const pauseAt = Math.min(raw.length, copied + PAUSE_BYTES);
+    let at = copied;
+    let length = filled;
+    for (; at < pauseAt; at++) if ((own[length++] = raw[at]!) === Char.quote) at++;
+    if (at < raw.length) return this.packDoubled.bind(this, raw, at, own, length, writer);
+    return this.packOwn(own.subarray(0, length), 0, length, writer);
+  }
+
+  private packOwn(text: Buffer, start: number, end: number, writer: PackedWriter): Rest {
     const { numeral, argument } = this;
     const { shape, isNullable } = argument;
     if (shape.form === 'text' && (end > start || (shape.isString && !isNullable)))
@@ -70,7 +86,7 @@ export class CellPacker {
     writer.json(json.memory, 0, json.at);
   }
 
-  private packOther(writer: PackedWriter): void {
+  private packOther(writer: PackedWriter): Rest {
     const { text, start, end } = this.numeral;
     const { form } = this.argument.shape;
     const word = this.numeral.toString();
@@ -80,19 +96,17 @@ export class CellPacker {
     if (isNotFinite && this.mayBeNumber) return writer.jsonText(isNaN ? 'NaN' : `${sign!.replace('+', '')}Infinity`);
     if (form === 'boolean' && /^(?:true|false)$/i.test(word)) return writer.boolean(word.toLowerCase() === 'true');
     if (WANTED[form]) throw this.mismatch(quoted(word));
-    this.packJson(text.subarray(start, end), writer);
+    return this.packJson(text.subarray(start, end), writer);
   }
 
-  private packJson(json: Buffer, writer: PackedWriter): void {
+  private packJson(json: Buffer, writer: PackedWriter): Rest {
     const { name, shape } = this.argument;
-    try {
-      new JsonScanner(json).scan();
-    } catch (error) {
-      if (!(error instanceof Failure) || error.code !== 'bad-json') throw error;
+    return afterScan(json, (fault) => {
+      if (!fault) return writer.json(json);
+      if (fault.code !== 'bad-json') throw fault;
       if (json.length <= LONGEST_MENDED) return writer.jsonText(spellingToJson(json.toString(), { name, ...shape }));
-      throw new Failure('type-mismatch', `${name} is not JSON: ${error.message}`, { ...error.details, argument: name });
-    }
-    writer.json(json);
+      throw new Failure('type-mismatch', `${name} is not JSON: ${fault.message}`, { ...fault.details, argument: name });
+    });
   }
 
   private mismatch(found: string): Failure {

@@ -1,18 +1,19 @@
 // Finds the cells of one row of CSV, where they lie.
 import { Char } from '../json/characters.js';
+import { after, PAUSE_BYTES, type Rest } from '../rest.js';
 import { findBreak, findQuote } from '../search.js';
 import { MAX_COLUMNS } from '../table/columns.js';
 
 export const SEMICOLON = 0x3b;
 
-/** What `read` gives in place of the next row's start. */
+/** What a record has in place of the next row's start. */
 export const enum Stop {
   /** The row may go on in text that is still to come. */
   unfinished = -1,
   unclosedQuote = -2,
 }
 
-const enum Quoting {
+export const enum Quoting {
   none,
   quoted,
   /** It has quotes within, which are doubled. */
@@ -24,27 +25,20 @@ export class CsvRecord {
   count = 0;
   /** Where its last cell ends, with any quote. Its line ending follows. */
   end = 0;
+  /** Where the next row starts, or a Stop. */
+  next = 0;
+  private isLast = false;
   /** For each cell, up to one more than a table may have: where it starts and ends within its quotes, and its quoting. */
   private readonly places: number[] = [];
 
   constructor(readonly separator: number) {}
 
-  /** Gives where the next row starts. `isLast` tells that no more text follows. */
-  read(text: Buffer, start: number, isLast: boolean): number {
+  /** `isLast` tells that no more text follows. */
+  read(text: Buffer, start: number, isLast: boolean): Rest {
     this.text = text;
     this.count = 0;
-    let at = start - 1;
-    do {
-      at = this.readCell(at + 1, isLast);
-      if (at < 0) return at;
-    } while (at < text.length && text[at] === this.separator);
-    this.end = at;
-    if (at + 2 >= text.length && !isLast) return Stop.unfinished;
-    if (at === text.length) return at;
-    if (text[at] === Char.newline) return at + 1;
-    // Python on Windows ends its lines with two CRs and an LF.
-    if (text[at + 1] === Char.return && text[at + 2] === Char.newline) return at + 3;
-    return at + (text[at + 1] === Char.newline ? 2 : 1);
+    this.isLast = isLast;
+    return this.readCells(start);
   }
 
   startOf(cell: number): number {
@@ -56,33 +50,21 @@ export class CsvRecord {
     return cell < this.count ? this.places[3 * cell + 1]! : 0;
   }
 
-  isQuoted(cell: number): boolean {
-    return cell < this.count && this.places[3 * cell + 2] !== Quoting.none;
+  /** Unless it is doubled, the text between `startOf` and `endOf` is the cell's own. */
+  quotingOf(cell: number): Quoting {
+    return cell < this.count ? this.places[3 * cell + 2]! : Quoting.none;
   }
 
-  /** Whether the text between `startOf` and `endOf` is not yet the cell's own. */
-  hasDoubledQuotes(cell: number): boolean {
-    return cell < this.count && this.places[3 * cell + 2] === Quoting.doubled;
-  }
-
-  bytesOf(cell: number): Buffer {
-    const raw = this.text.subarray(this.startOf(cell), this.endOf(cell));
-    if (!this.hasDoubledQuotes(cell)) return raw;
-    const own = Buffer.allocUnsafe(raw.length);
-    let length = 0;
-    for (let at = 0; at < raw.length; at++) if ((own[length++] = raw[at]!) === Char.quote) at++;
-    return own.subarray(0, length);
-  }
-
-  get cells(): string[] {
-    return Array.from({ length: Math.min(this.count, MAX_COLUMNS + 1) }, (_, cell) => this.bytesOf(cell).toString());
+  textOf(cell: number): string {
+    const text = this.text.toString('utf8', this.startOf(cell), this.endOf(cell));
+    return this.quotingOf(cell) === Quoting.doubled ? text.replaceAll('""', '"') : text;
   }
 
   /** It has only spaces, in however many cells. */
   get isEmpty(): boolean {
     const { text } = this;
     for (let cell = 0; cell < this.count && cell <= MAX_COLUMNS; cell++)
-      for (let at = this.startOf(cell); at < this.endOf(cell); at++)
+      for (let at = this.startOf(cell), end = this.endOf(cell); at < end; at++)
         if (text[at] !== Char.space && text[at] !== Char.tab) return false;
     return this.count <= MAX_COLUMNS;
   }
@@ -106,23 +88,61 @@ export class CsvRecord {
     return at;
   }
 
-  /** Gives where it ends. */
-  private readCell(start: number, isLast: boolean): number {
-    const { text } = this;
-    const first = this.skipSpaces(start);
-    if (first < text.length && text[first] === Char.quote) return this.readQuoted(start, first + 1, isLast);
-    const end = this.cellEnd(first);
-    this.add(start, end, Quoting.none);
-    return end;
+  private readCells(from: number): Rest {
+    for (let start = from; ; start = this.end + 1) {
+      if (start - from > PAUSE_BYTES) return this.readCells.bind(this, start);
+      const rest = this.readCell(start);
+      if (rest) return after(rest, this.readOn.bind(this));
+      if (this.endsRow()) return;
+    }
   }
 
-  private readQuoted(start: number, inside: number, isLast: boolean): number {
+  private readOn(): Rest {
+    if (!this.endsRow()) return this.readCells(this.end + 1);
+  }
+
+  /** Whether the cell that was just read does. */
+  private endsRow(): boolean {
+    const { text, end } = this;
+    if (end >= 0 && end < text.length && text[end] === this.separator) return false;
+    this.next = end < 0 ? end : this.afterLineEnding(end);
+    return true;
+  }
+
+  private afterLineEnding(at: number): number {
     const { text } = this;
-    let at = findQuote(text, inside, text.length);
-    let quoting = Quoting.quoted;
-    for (; at + 1 < text.length && text[at + 1] === Char.quote; at = findQuote(text, at + 2, text.length))
+    if (at + 2 >= text.length && !this.isLast) return Stop.unfinished;
+    if (at === text.length) return at;
+    if (text[at] === Char.newline) return at + 1;
+    // Python on Windows ends its lines with two CRs and an LF.
+    if (text[at + 1] === Char.return && text[at + 2] === Char.newline) return at + 3;
+    return at + (text[at + 1] === Char.newline ? 2 : 1);
+  }
+
+  /** Sets `end`, perhaps to a Stop. */
+  private readCell(start: number): Rest {
+    const { text } = this;
+    const first = this.skipSpaces(start);
+    if (first < text.length && text[first] === Char.quote) return this.readQuoted(start, first + 1, first + 1);
+    this.end = this.cellEnd(first);
+    this.add(start, this.end, Quoting.none);
+  }
+
+  /** Its text starts `inside`, and has only doubled quotes before `from`. */
+  private readQuoted(start: number, inside: number, from: number): Rest {
+    const { text } = this;
+    let at = findQuote(text, from, text.length);
+    let quoting = from > inside ? Quoting.doubled : Quoting.quoted;
+    for (; at + 1 < text.length && text[at + 1] === Char.quote; at = findQuote(text, at + 2, text.length)) {
+      if (at - from > PAUSE_BYTES) return this.readQuoted.bind(this, start, inside, at + 2);
       quoting = Quoting.doubled;
-    if (at === text.length) return isLast ? Stop.unclosedQuote : Stop.unfinished;
+    }
+    this.end = this.closeQuoted(start, inside, at, quoting);
+  }
+
+  private closeQuoted(start: number, inside: number, at: number, quoting: Quoting): number {
+    const { text } = this;
+    if (at === text.length) return this.isLast ? Stop.unclosedQuote : Stop.unfinished;
     const end = this.cellEnd(at + 1);
     if (end === this.skipSpaces(at + 1)) this.add(inside, at, quoting);
     else {

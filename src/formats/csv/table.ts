@@ -3,18 +3,17 @@ import { Failure } from '../../model/errors.js';
 import { count } from '../../model/wording.js';
 import { isWestern } from '../json/body.js';
 import { Char } from '../json/characters.js';
-import { startsRow } from '../json/row-packer.js';
-import { isJsonInSlices, LONGEST_CHECKED_AT_ONCE } from '../json/scanner.js';
 import { Offsets } from '../offsets.js';
 import type { PackedWriter } from '../packed/writer.js';
+import { after, PAUSE_BYTES, type Rest, stepsOf } from '../rest.js';
 import { type Feed, matchColumns, type PackCell, packCells, requireColumns } from '../table/columns.js';
 import type { Argument } from '../table/signature.js';
 import type { DecimalMark, Part, Table, TableRequest } from '../table/table.js';
 import { type Block, readBlocks, recogniseText, type Text } from '../table/text.js';
-import { CellPacker, mayBeNumber, takesJson } from './cells.js';
+import { CellPacker, mayBeNumber } from './cells.js';
 import { findHeader, type Header, HEADER_BYTES, unclosedQuote } from './header.js';
 import { MarkEvidence, Numeral } from './numbers.js';
-import { CsvRecord, SEMICOLON, Stop } from './records.js';
+import { CsvRecord, Quoting, SEMICOLON, Stop } from './records.js';
 
 /** In place of a row's start. */
 const EMPTY_LINE = -1;
@@ -27,10 +26,7 @@ const OTHER_FILES = new Map([
 
 export class CsvPart implements Block {
   readonly starts = new Offsets();
-  readonly longRows: number[] = [];
   used = 0;
-  /** For each of those, the cells that have been found to be JSON. */
-  private readonly checked = new Map<number, Map<number, Buffer>>();
 
   constructor(
     private readonly table: CsvTable,
@@ -41,34 +37,22 @@ export class CsvPart implements Block {
     return this.starts.length;
   }
 
-  /** It is valid until the next row is read. */
-  recordAt(row: number): CsvRecord {
-    const { record } = this.table;
+  read(row: number, record: CsvRecord): Rest {
     const start = this.starts.at(row);
-    record.read(start === EMPTY_LINE ? NO_TEXT : this.text, Math.max(0, start), true);
-    return record;
+    return record.read(start === EMPTY_LINE ? NO_TEXT : this.text, Math.max(0, start), true);
   }
 
-  *checkLongRows(): Generator<undefined, void> {
-    for (const row of this.longRows) {
-      const checked = new Map<number, Buffer>();
-      this.checked.set(row, checked);
-      for (const cell of this.table.jsonColumns) {
-        yield;
-        const json = this.recordAt(row).bytesOf(cell);
-        if (startsRow(json[0]) && (yield* isJsonInSlices(json))) checked.set(cell, json);
-      }
-    }
-  }
-
-  pack(row: number, writer: PackedWriter): void {
-    this.recordAt(row);
-    this.table.packRecord(writer, this.longRows.length > 0 ? this.checked.get(row) : undefined);
+  pack(row: number, writer: PackedWriter): Rest {
+    const { table } = this;
+    const rest = this.read(row, table.record);
+    return rest ? after(rest, table.packRecord.bind(table, writer)) : table.packRecord(writer);
   }
 }
 
 /** What one run through a table carries from block to block. */
 interface Progress {
+  isFirstRun: boolean;
+  /** 0 until the header has been passed. */
   rowNumber: number;
   /** In a table of one column, these become rows once another follows them. */
   emptyLines: number;
@@ -82,8 +66,6 @@ export class CsvTable implements Table {
   preamble = NO_TEXT;
   decimal: DecimalMark = 'point';
   record!: CsvRecord;
-  jsonColumns: number[] = [];
-  private checked: Map<number, Buffer> | undefined = undefined;
   private text: Text | undefined = undefined;
   private cells: (PackCell | undefined)[] = [];
   private numericColumns: number[] = [];
@@ -103,23 +85,17 @@ export class CsvTable implements Table {
     const { limits, decimal, advice } = this.request;
     const isFirstRun = !this.text;
     this.text ??= yield* this.recognise();
-    let progress: Progress | undefined;
-    const read = (block: Buffer, isLast: boolean): Block => {
-      if (progress) return this.readRows(block, 0, isLast, progress);
-      if (isFirstRun) this.readHeader(block, isLast);
-      const isOpen = isFirstRun && !decimal && this.header.separator !== Char.comma;
-      progress = { rowNumber: this.header.rowNumber, emptyLines: 0, evidence: isOpen ? new MarkEvidence() : undefined };
-      return this.readRows(block, this.header.next, isLast, progress);
-    };
+    const progress: Progress = { isFirstRun, rowNumber: 0, emptyLines: 0, evidence: undefined };
+    const read = (block: Buffer, isLast: boolean): Generator<undefined, Block> =>
+      progress.rowNumber === 0 ? this.readFirst(block, isLast, progress) : this.readRows(block, 0, isLast, progress);
     yield* readBlocks(this.text, { firstBytes: HEADER_BYTES, longestRow: limits.rowBytes, read });
     if (!isFirstRun) return;
     const implied = this.header.separator === SEMICOLON ? 'comma' : 'point';
-    this.decimal = decimal ?? progress!.evidence?.settle(advice) ?? implied;
+    this.decimal = decimal ?? progress.evidence?.settle(advice) ?? implied;
   }
 
-  packRecord(writer: PackedWriter, checked: Map<number, Buffer> | undefined): void {
+  packRecord(writer: PackedWriter): Rest {
     const { record, header } = this;
-    this.checked = checked;
     if (record.count <= header.names.length) return packCells(this.feeds, this.cells, 0, writer);
     const cure = `; for decimal commas, use ${this.request.advice.decimal('comma')}`;
     throw new Failure(
@@ -146,9 +122,18 @@ export class CsvTable implements Table {
     );
   }
 
-  private readHeader(block: Buffer, isLast: boolean): void {
+  private *readFirst(block: Buffer, isLast: boolean, progress: Progress): Generator<undefined, Block> {
+    const { isFirstRun } = progress;
+    if (isFirstRun) yield* this.readHeader(block, isLast);
+    const { separator, rowNumber, next } = this.header;
+    if (isFirstRun && !this.request.decimal && separator !== Char.comma) progress.evidence = new MarkEvidence();
+    progress.rowNumber = rowNumber;
+    return yield* this.readRows(block, next, isLast, progress);
+  }
+
+  private *readHeader(block: Buffer, isLast: boolean): Generator<undefined, void> {
     const { request } = this;
-    const header = findHeader(block, isLast, this.usualSeparator, request);
+    const header = yield* findHeader(block, isLast, this.usualSeparator, request);
     const names = header?.names ?? [];
     this.feeds = matchColumns(names, request);
     const isOneLine = header && isLast && !block.includes(Char.newline) && !block.includes(Char.return);
@@ -158,41 +143,41 @@ export class CsvTable implements Table {
     this.preamble = Buffer.from(block.subarray(0, header.start));
     this.record = new CsvRecord(header.separator);
     this.cells = this.feeds.map(({ argument, column }) => column && this.cellOf(argument, column.index));
-    const columnsThat = (fits: (argument: Argument) => boolean): number[] =>
-      this.feeds.flatMap(({ argument, column }) => (column && fits(argument) ? column.index : []));
-    this.numericColumns = columnsThat(mayBeNumber);
-    this.jsonColumns = columnsThat(takesJson);
+    this.numericColumns = this.feeds.flatMap(({ argument, column }) =>
+      column && mayBeNumber(argument) ? column.index : [],
+    );
   }
 
   private cellOf(argument: Argument, cell: number): PackCell {
     const { record } = this;
     const packer = new CellPacker(argument, this);
-    return (_, writer) => {
-      if (this.checked?.has(cell) && takesJson(argument)) return writer.json(this.checked.get(cell)!);
-      if (!record.hasDoubledQuotes(cell))
-        return packer.pack(record.text, record.startOf(cell), record.endOf(cell), writer);
-      const own = record.bytesOf(cell);
-      packer.pack(own, 0, own.length, writer);
-    };
+    return (_, writer) => packer.pack(record, cell, writer);
   }
 
-  private readRows(block: Buffer, from: number, isLast: boolean, progress: Progress): Block {
+  private *readRows(block: Buffer, from: number, isLast: boolean, progress: Progress): Generator<undefined, Block> {
     const { record } = this;
     const part = new CsvPart(this, block);
     const width = this.header.names.length;
     let start = from;
-    while (start < block.length) {
-      const next = record.read(block, start, isLast);
+    for (let pauseAt = from + PAUSE_BYTES; start < block.length;) {
+      const rest = record.read(block, start, isLast);
+      if (rest) yield* stepsOf(rest);
+      const { next } = record;
       if (next === Stop.unfinished) break;
       progress.rowNumber++;
       if (next === Stop.unclosedQuote) throw unclosedQuote(progress.rowNumber);
-      if (!record.isEmpty || (width === 1 && record.count === 1 && record.isQuoted(0))) {
-        for (; progress.emptyLines > 0; progress.emptyLines--) part.starts.push(EMPTY_LINE);
-        if (next - start > LONGEST_CHECKED_AT_ONCE) part.longRows.push(part.rowCount);
+      if (!record.isEmpty || (width === 1 && record.count === 1 && record.quotingOf(0) !== Quoting.none)) {
+        while (progress.emptyLines > 0) {
+          part.starts.push(EMPTY_LINE);
+          if (--progress.emptyLines % PAUSE_BYTES === 0) yield;
+        }
         part.starts.push(start);
         if (progress.evidence && record.count <= width) this.gather(progress.evidence, progress.rowNumber);
       } else if (width === 1) progress.emptyLines++;
       start = next;
+      if (start < pauseAt) continue;
+      pauseAt = start + PAUSE_BYTES;
+      yield;
     }
     part.used = start;
     return part;

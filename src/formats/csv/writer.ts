@@ -2,14 +2,17 @@
 import type { Warning } from '../../model/errors.js';
 import { Char, isDigit } from '../json/characters.js';
 import { JsonReplyCells } from '../json/reply-cells.js';
-import type { Reader } from '../reader.js';
+import type { JsonReader } from '../json/reader.js';
+import { unescapeInto } from '../json/unescape.js';
+import { after, type Rest } from '../rest.js';
+import { Sink } from '../sink.js';
 import { plainName } from '../table/columns.js';
 import { Joined } from '../table/joined.js';
 import { errorIn } from '../table/replies.js';
 import { type Named, type Signature, valueColumns } from '../table/signature.js';
 import { type Chunk, CHUNK_BYTES, type Part, type Replies, type TableWriter } from '../table/table.js';
 import { CellWriter } from './cell-writer.js';
-import { type CsvRecord, SEMICOLON } from './records.js';
+import { CsvRecord, Quoting, SEMICOLON } from './records.js';
 import type { CsvPart, CsvTable } from './table.js';
 
 export interface CsvStyle {
@@ -38,6 +41,8 @@ export class CsvWriter implements TableWriter {
   private readonly out: CellWriter;
   private readonly columns: Named[];
   private readonly mark: number;
+  /** The table's own may be in the middle of a row that is being packed. */
+  private readonly record: CsvRecord | undefined;
 
   constructor(
     private readonly signature: Signature,
@@ -47,6 +52,7 @@ export class CsvWriter implements TableWriter {
     this.out = new CellWriter(separatorOf(table, style), table?.header.lineEnding ?? '\n');
     this.columns = valueColumns(signature);
     this.mark = table?.decimal === 'comma' ? Char.comma : Char.point;
+    this.record = table && new CsvRecord(table.header.separator);
   }
 
   start(): Chunk {
@@ -61,13 +67,25 @@ export class CsvWriter implements TableWriter {
   }
 
   *write(replies: Replies, rows: Part, first: number): Generator<Chunk, void> {
-    const { out } = this;
+    const { out, record, columns } = this;
     const { count, text } = replies;
+    const width = this.table?.header.names.length ?? 0;
     const cells = new JsonReplyCells(text, this.signature);
     for (let row = 0; row < count; row++) {
-      if (this.table) this.echo(recordOf(rows, first + row));
+      let rest = record && readRecord(rows, first + row, record);
+      for (; rest; rest = rest()) yield '';
+      for (let cell = 0; cell < width; cell++)
+        for (rest = this.echo(record!, cell, width); rest; rest = rest()) yield out.take();
       if (replies.hasFailed(row)) this.failure(replies, text, row);
-      else this.success(cells.cellsAt(replies.start(row)), text);
+      else {
+        cells.cellsAt(replies.start(row));
+        if (!this.signature.result) cells.cell()!.skip();
+        for (let at = 0; at < columns.length; at++)
+          for (rest = this.value(cells.cell()!, columns[at]!.shape.form === 'atom'); rest; rest = rest())
+            yield out.take();
+        out.next();
+        this.warnings(cells.cell());
+      }
       out.endRow();
       if (out.at >= CHUNK_BYTES) yield out.take();
     }
@@ -78,16 +96,13 @@ export class CsvWriter implements TableWriter {
     return '';
   }
 
-  private echo(record: CsvRecord): void {
-    const { out } = this;
-    const width = this.table!.header.names.length;
-    for (let cell = 0; cell < width; cell++) {
-      // Cells past the header's go into the last one, so that nothing is lost and the answer keeps its column.
-      if (cell === width - 1 && record.count > width)
-        out.cell(record.text, record.startOf(cell) - Number(record.isQuoted(cell)), record.end);
-      else if (record.hasDoubledQuotes(cell)) out.cell(record.bytesOf(cell));
-      else out.cell(record.text, record.startOf(cell), record.endOf(cell), record.isQuoted(cell));
-    }
+  private echo(record: CsvRecord, cell: number, width: number): Rest {
+    const { text } = record;
+    const start = record.startOf(cell);
+    const quoting = record.quotingOf(cell);
+    if (cell < width - 1 || record.count <= width) return this.out.cell(text, start, record.endOf(cell), quoting);
+    // Cells past the header's go into the last one, so that nothing is lost and the answer keeps its column.
+    return this.out.cell(text, start - Number(quoting !== Quoting.none), record.end);
   }
 
   private failure(replies: Replies, text: Buffer, row: number): void {
@@ -97,21 +112,15 @@ export class CsvWriter implements TableWriter {
     this.out.next();
   }
 
-  private success(cells: JsonReplyCells, text: Buffer): void {
-    const { out } = this;
-    if (!this.signature.result) cells.cell()!.skip();
-    for (const { shape } of this.columns) this.value(cells.cell()!, text, shape.form === 'atom');
-    out.next();
-    const warnings = cells.cell();
-    if (!warnings) return out.next();
-    out.words(
-      (JSON.parse(warnings.source()) as Warning[]).map(({ code, message }) => `${code}: ${message}`).join('; '),
-    );
+  private warnings(reader: JsonReader | undefined): void {
+    if (!reader) return this.out.next();
+    const warnings = JSON.parse(reader.source()) as Warning[];
+    this.out.words(warnings.map(({ code, message }) => `${code}: ${message}`).join('; '));
   }
 
-  private value(reader: Reader, text: Buffer, isAtom: boolean): void {
+  private value(reader: JsonReader, isAtom: boolean): Rest {
     const { out } = this;
-    const start = reader.at;
+    const { text, at: start } = reader;
     // Its digits are copied, so its value is not worked out.
     if (isDigit(text[start]!) || text[start] === Char.minus) {
       reader.skip();
@@ -121,14 +130,22 @@ export class CsvWriter implements TableWriter {
     if (kind === 'null') return out.next();
     // A string with no escape lies between its quotes as it is.
     if (kind === 'symbol' && !isAtom)
-      return reader.plainBytes ? out.cell(text, start + 1, reader.at - 1) : out.words(reader.word);
-    if (kind !== 'integer' && kind !== 'float') {
-      reader.at = start;
-      reader.skip();
-      return out.cell(text, start, reader.at);
-    }
+      return reader.plainBytes
+        ? out.cell(text, start + 1, reader.at - 1)
+        : this.escaped(text, start + 1, reader.at - 1);
+    if (kind !== 'integer' && kind !== 'float') return this.json(reader, start);
     out.next();
     out.utf8(reader.word);
+  }
+
+  private escaped(text: Buffer, start: number, end: number): Rest {
+    const own = new Sink();
+    return after(unescapeInto(own, text, start, end), () => this.out.cell(own.contents));
+  }
+
+  private json(reader: JsonReader, start: number): Rest {
+    reader.at = start;
+    return after(reader.skipInSlices(), () => this.out.cell(reader.text, start, reader.at));
   }
 
   private number(text: Buffer, start: number, end: number): void {
@@ -141,7 +158,7 @@ export class CsvWriter implements TableWriter {
   }
 }
 
-function recordOf(rows: Part, row: number): CsvRecord {
+function readRecord(rows: Part, row: number, record: CsvRecord): Rest {
   const { part, first } = rows instanceof Joined ? rows.find(row) : { part: rows, first: 0 };
-  return (part as CsvPart).recordAt(row - first);
+  return (part as CsvPart).read(row - first, record);
 }

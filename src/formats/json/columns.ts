@@ -2,6 +2,7 @@
 import { Failure } from '../../model/errors.js';
 import { count, quoted } from '../../model/wording.js';
 import type { PackedWriter } from '../packed/writer.js';
+import type { Rest } from '../rest.js';
 import {
   type Feed,
   matchColumns,
@@ -140,6 +141,6 @@ export function* readColumns(text: Buffer, request: TableRequest): Generator<und
   requireColumns(chosen, names, request);
   if (stray !== undefined) throw unknownArgument(stray, request.signature);
   requireColumns(feeds, names, request);
-  const pack = (row: number, writer: PackedWriter): void => packCells(feeds, cells, row, writer);
+  const pack = (row: number, writer: PackedWriter): Rest => packCells(feeds, cells, row, writer);
   return { feeds, part: { rowCount: columns[0]?.length ?? 0, pack } };
 }

@@ -2,48 +2,50 @@
 import { Failure } from '../../model/errors.js';
 import { Offsets } from '../offsets.js';
 import type { PackedWriter } from '../packed/writer.js';
+import { PAUSE_BYTES, type Rest } from '../rest.js';
 import { findBreak } from '../search.js';
 import type { Part, Table, TableRequest } from '../table/table.js';
 import { type Block, readBlocks, recogniseText } from '../table/text.js';
 import { isWestern } from './body.js';
 import { Char, skipSpace } from './characters.js';
 import { RowPacker } from './row-packer.js';
-import { isJsonInSlices, JsonScanner, LONGEST_CHECKED_AT_ONCE } from './scanner.js';
+import { afterScan } from './scanner.js';
 
 class Lines implements Block {
-  readonly used: number;
+  used = 0;
   private readonly starts = new Offsets();
-  private readonly longRows: number[] = [];
-  private readonly checked = new Set<number>();
 
   constructor(
     private readonly text: Buffer,
-    isLast: boolean,
     private readonly packer: RowPacker,
-  ) {
-    let start = skipSpace(text, 0);
-    while (start < text.length) {
-      const end = findBreak(text, start, text.length);
-      if (end === text.length && !isLast) break;
-      if (end - start > LONGEST_CHECKED_AT_ONCE) this.longRows.push(this.rowCount);
-      this.starts.push(start);
-      start = skipSpace(text, end);
-    }
-    this.used = start;
-  }
+  ) {}
 
   get rowCount(): number {
     return this.starts.length;
   }
 
-  *checkLongRows(): Generator<undefined, void> {
-    for (const row of this.longRows) if (yield* isJsonInSlices(this.lineAt(row))) this.checked.add(row);
+  *find(isLast: boolean): Generator<undefined, this> {
+    const { text } = this;
+    let start = skipSpace(text, 0);
+    for (let pauseAt = PAUSE_BYTES; start < text.length;) {
+      const end = findBreak(text, start, text.length);
+      if (end === text.length && !isLast) break;
+      this.starts.push(start);
+      start = skipSpace(text, end);
+      if (start < pauseAt) continue;
+      pauseAt = start + PAUSE_BYTES;
+      yield;
+    }
+    this.used = start;
+    return this;
   }
 
-  pack(row: number, writer: PackedWriter): void {
+  pack(row: number, writer: PackedWriter): Rest {
     const line = this.lineAt(row);
-    if (!this.checked.has(row)) new JsonScanner(line).scan();
-    this.packer.pack(line, 0, writer, line.length);
+    return afterScan(line, (fault) => {
+      if (fault) throw fault;
+      this.packer.pack(line, 0, writer, line.length);
+    });
   }
 
   private lineAt(row: number): Buffer {
@@ -66,7 +68,7 @@ export class JsonLines implements Table {
     if (text.encoding === 'windows-1252' && !isWestern(charset))
       throw new Failure('bad-json', 'the table is not valid UTF-8', { hint: 'save it as UTF-8' });
     const packer = new RowPacker(signature, choices);
-    const read = (block: Buffer, isLast: boolean): Lines => new Lines(block, isLast, packer);
+    const read = (block: Buffer, isLast: boolean): Generator<undefined, Lines> => new Lines(block, packer).find(isLast);
     yield* readBlocks(text, { firstBytes: 1, longestRow: limits.rowBytes, read });
   }
 }

@@ -1,6 +1,6 @@
 // Reads a JSON reply as the cells that a packed one has: the result, each output, errno, and the warnings.
 import { SetupError } from '../../model/errors.js';
-import { type Cells, Key, type Reader } from '../reader.js';
+import { type Cells, Key } from '../reader.js';
 import type { Signature } from '../table/signature.js';
 import { JsonReader } from './reader.js';
 
@@ -24,7 +24,7 @@ export class JsonReplyCells implements Cells {
     return this;
   }
 
-  cell(): Reader | undefined {
+  cell(): JsonReader | undefined {
     const { reader, outputCount } = this;
     const at = this.next++;
     const key = this.keys[at]!;

@@ -2,14 +2,26 @@
 import { Failure } from '../../model/errors.js';
 import { MAX_JSON_DEPTH } from '../../model/limits.js';
 import { quoted } from '../../model/wording.js';
+import type { Rest } from '../rest.js';
 import { byteAt, Char, END, isDigit, skipPlain, skipSpace } from './characters.js';
 import { causeAt } from './causes.js';
 import { Keys } from './keys.js';
 
-const ESCAPE = /^(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/;
+const SHORT_ESCAPES = setOf('"\\/bfnrt');
+const HEX_DIGITS = setOf('0123456789abcdefABCDEF');
 const LONE_BACKSLASH = 'a backslash, as in a Windows path, is written twice';
 /** JSON has only the first three, but Python writes the others too. */
 const WORDS = ['true', 'false', 'null', 'NaN', 'Infinity', '-Infinity'];
+
+function setOf(characters: string): Uint8Array {
+  return Uint8Array.from({ length: 256 }, (_, byte) => Number(characters.includes(String.fromCharCode(byte))));
+}
+
+function isEscape(text: Buffer, at: number): boolean {
+  if (byteAt(text, at) !== Char.u) return SHORT_ESCAPES[byteAt(text, at)] === 1;
+  for (let next = at + 1; next <= at + 4; next++) if (HEX_DIGITS[byteAt(text, next)] !== 1) return false;
+  return true;
+}
 
 export class JsonScanner {
   private at = 0;
@@ -95,10 +107,7 @@ export class JsonScanner {
       if (byte === Char.quote) return at + 1;
       if (byte < Char.space) throw this.unexpected(at, byte === END ? 'a closing quote' : 'an escape such as \\n');
       this.hasEscapes = true;
-      const length = byteAt(text, ++at) === Char.u ? 5 : 1;
-      let escape = '';
-      for (let next = at; next < at + length; next++) escape += String.fromCharCode(byteAt(text, next));
-      if (!ESCAPE.test(escape)) throw this.unexpected(at, 'an escape such as \\\\, \\n or \\u00e9', LONE_BACKSLASH);
+      if (!isEscape(text, ++at)) throw this.unexpected(at, 'an escape such as \\\\, \\n or \\u00e9', LONE_BACKSLASH);
     }
   }
 
@@ -148,15 +157,17 @@ export function* scanInSlices(text: Buffer, onItem?: (start: number) => void): G
   while (!scanner.scan(SLICE_BYTES)) yield;
 }
 
-/** A line or a cell that is longer is checked beforehand, since other requests wait while a row is packed. */
-export const LONGEST_CHECKED_AT_ONCE = 256 * 1024;
+/** Scans a line or a cell, and goes on with its fault, if it has one. */
+export function afterScan(text: Buffer, next: (fault: Failure | undefined) => Rest): Rest {
+  return scanOn(new JsonScanner(text), next);
+}
 
-export function* isJsonInSlices(text: Buffer): Generator<undefined, boolean> {
+function scanOn(scanner: JsonScanner, next: (fault: Failure | undefined) => Rest): Rest {
   try {
-    yield* scanInSlices(text);
-    return true;
+    if (!scanner.scan(SLICE_BYTES)) return scanOn.bind(undefined, scanner, next);
   } catch (error) {
-    if (error instanceof Failure) return false;
+    if (error instanceof Failure) return next(error);
     throw error;
   }
+  return next(undefined);
 }

@@ -1,4 +1,5 @@
 // Reads JSON that the scanner has passed, one token at a time, so that values go straight to where they are needed.
+import { PAUSE_BYTES, type Rest } from '../rest.js';
 import { byteAt, Char, END, isDigit, skipPlain, skipSpace } from './characters.js';
 import { fromDigits } from './decimal.js';
 
@@ -89,8 +90,15 @@ export class JsonTokens {
     const { text } = this;
     const first = this.peek();
     if (first === Char.quote) this.skipString();
-    else if (first === Char.openArray || first === Char.openObject) this.skipContainer();
+    else if (first === Char.openArray || first === Char.openObject) this.skipContainer(0, text.length);
     else while (this.at < text.length && !endsWord(text[this.at]!)) this.at++;
+  }
+
+  /** The same, with stops in a long array or object. */
+  skipInSlices(depth = 0): Rest {
+    if (depth === 0 && this.peek() !== Char.openArray && this.peek() !== Char.openObject) return this.skip();
+    const left = this.skipContainer(depth, Math.min(this.text.length, this.at + PAUSE_BYTES));
+    if (left > 0) return this.skipInSlices.bind(this, left);
   }
 
   /** Steps over the next value, and gives it as it was written. */
@@ -106,10 +114,11 @@ export class JsonTokens {
     return Number(this.source());
   }
 
-  private skipContainer(): void {
+  /** It stands within so many brackets. Gives how many are still open at `end`. */
+  private skipContainer(open: number, end: number): number {
     const { text } = this;
     let { at } = this;
-    let depth = 0;
+    let depth = open;
     do {
       const byte = text[at++];
       if (byte === Char.openArray || byte === Char.openObject) depth++;
@@ -119,9 +128,10 @@ export class JsonTokens {
         this.skipString();
         at = this.at;
       }
-    } while (depth > 0 && at < text.length);
-    if (depth > 0) throw cutShort();
+    } while (depth > 0 && at < end);
+    if (depth > 0 && at >= text.length) throw cutShort();
     this.at = at;
+    return depth;
   }
 
   /** Tells whether the string has an escape. */

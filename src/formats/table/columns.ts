@@ -3,6 +3,7 @@ import { Failure } from '../../model/errors.js';
 import { groupBy } from '../../model/maps.js';
 import { didYouMean, listOf, quoted, shorten, someOf } from '../../model/wording.js';
 import type { PackedWriter } from '../packed/writer.js';
+import { after, PAUSE_BYTES, pauseIf, type Rest } from '../rest.js';
 import { decodeValue, pairsOf, percentDecode, spellingToJson } from '../spelling.js';
 import type { Argument, Signature } from './signature.js';
 import type { Part, TableRequest } from './table.js';
@@ -121,12 +122,25 @@ export function requireColumns(feeds: Feed[], names: string[], request: TableReq
 export type PackCell = Part['pack'];
 
 /** `columns` has a place for each feed, which is filled if that has a column. */
-export function packCells(feeds: Feed[], columns: (PackCell | undefined)[], row: number, writer: PackedWriter): void {
+export function packCells(feeds: Feed[], columns: (PackCell | undefined)[], row: number, writer: PackedWriter): Rest {
   writer.startCells();
-  for (let at = 0; at < feeds.length; at++) {
+  return packCellsFrom(0, feeds, columns, row, writer);
+}
+
+function packCellsFrom(
+  first: number,
+  feeds: Feed[],
+  columns: (PackCell | undefined)[],
+  row: number,
+  writer: PackedWriter,
+): Rest {
+  const pauseAt = writer.at + PAUSE_BYTES;
+  for (let at = first; at < feeds.length; at++) {
     const pack = columns[at];
-    if (pack) pack(row, writer);
-    else if (feeds[at]!.constant) writer.json(feeds[at]!.constant!);
+    if (pack) {
+      const rest = pack(row, writer) ?? pauseIf(writer.at > pauseAt);
+      if (rest) return after(rest, packCellsFrom.bind(undefined, at + 1, feeds, columns, row, writer));
+    } else if (feeds[at]!.constant) writer.json(feeds[at]!.constant!);
     else writer.absent();
   }
 }

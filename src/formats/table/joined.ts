@@ -1,5 +1,6 @@
 // Parts that follow each other, as one.
 import type { PackedWriter } from '../packed/writer.js';
+import type { Rest } from '../rest.js';
 import type { Part } from './table.js';
 
 export class Joined implements Part {
@@ -22,8 +23,8 @@ export class Joined implements Part {
     return this.parts.length === 1 ? this.parts[0]!.json : undefined;
   }
 
-  pack(row: number, writer: PackedWriter): void {
-    this.find(row).part.pack(row - this.first, writer);
+  pack(row: number, writer: PackedWriter): Rest {
+    return this.find(row).part.pack(row - this.first, writer);
   }
 
   find(row: number): this {

@@ -42,6 +42,7 @@ export class ReplyList implements Replies {
 }
 
 const ERROR_KEY = '{"error":';
+const RESULT_KEY = ',"result":';
 
 /** The JSON of the error in a failed reply. */
 export function errorText(replies: Replies, text: Buffer, row: number): Buffer {
@@ -53,8 +54,11 @@ export function errorAt(text: Buffer, start: number, end: number): ErrorFields {
   return (JSON.parse(text.toString('utf8', start, end - ','.length)) as { error: ErrorFields }).error;
 }
 
+/** Without the result and the outputs that may end it, which can be very long. */
 export function errorIn(replies: Replies, text: Buffer, row: number): ErrorFields {
-  return errorAt(text, replies.start(row), replies.start(row + 1));
+  const error = errorText(replies, text, row);
+  const end = error.indexOf(RESULT_KEY);
+  return JSON.parse(end < 0 ? error.toString() : `${error.toString('utf8', 0, end)}}`) as ErrorFields;
 }
 
 /** Gives a function that has each error name its column, where that is not called as its argument is. */
@@ -73,7 +77,8 @@ export function namingColumns(feeds: Feed[] = []): (replies: Replies) => Replies
       if (column === undefined) named.add(text, replies.start(row), replies.start(row + 1), error !== undefined);
       else {
         const message = `in the column ${quoted(column)}, ${error!.message}`;
-        named.addFailure(JSON.stringify({ error: { ...error, message, column } }));
+        const whole = errorAt(text, replies.start(row), replies.start(row + 1));
+        named.addFailure(JSON.stringify({ error: { ...whole, message, column } }));
       }
     }
     return named;

@@ -2,6 +2,7 @@
 import { Failure } from '../../model/errors.js';
 import type { Offsets } from '../offsets.js';
 import type { PackedWriter } from '../packed/writer.js';
+import { PAUSE, type Rest, type Step } from '../rest.js';
 import type { Span } from '../span.js';
 import type { Choices, Feed } from './columns.js';
 import type { Signature } from './signature.js';
@@ -51,8 +52,8 @@ export interface EvenRows {
 /** Some rows, which count from 0. */
 export interface Part {
   readonly rowCount: number;
-  /** Throws a Failure for a row that cannot be sent. */
-  pack(row: number, writer: PackedWriter): void;
+  /** Throws a Failure for a row that cannot be sent. What it leaves must be done, or dropped, before the table's next row. */
+  pack(row: number, writer: PackedWriter): Rest;
   readonly even?: EvenRows;
   /** Only if the rows can go to a worker as the JSON that they are. */
   readonly json?: { text: Buffer; starts: Offsets };
@@ -84,7 +85,7 @@ export interface TableWriter {
   /** It may be given replies in any order, and makes about as many bytes of them. So they need not be copied first. */
   readonly writesAtOnce?: boolean;
   start(): Chunk;
-  /** The replies are those of the rows of `part` from `first` on. */
+  /** The replies are those of the rows of `part` from `first` on. Others may run after each chunk, so it may be empty. */
   write(replies: Replies, part: Part, first: number): Iterable<Chunk>;
   end(): Chunk;
 }
@@ -92,18 +93,32 @@ export interface TableWriter {
 /** A writer hands on what it has, once that is so much. */
 export const CHUNK_BYTES = 256 * 1024;
 
-/** A row that cannot be sent goes as its refusal, so that it is answered in its place like any other. That gives false. */
-export function packRow(part: Part, row: number, writer: PackedWriter): boolean {
+/** A row that cannot be sent goes as its refusal, so that it is answered in its place like any other. */
+export function packRow(part: Part, row: number, writer: PackedWriter): Rest {
   const start = writer.at;
   try {
-    part.pack(row, writer);
-    return true;
+    const rest = part.pack(row, writer);
+    return rest && packOn.bind(undefined, rest, writer, start);
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    writer.at = start;
-    writer.refusal(error);
-    return false;
+    return refuse(error, writer, start);
   }
+}
+
+function packOn(step: Step, writer: PackedWriter, start: number): Rest {
+  try {
+    const rest = step();
+    return rest && packOn.bind(undefined, rest, writer, start);
+  } catch (error) {
+    return refuse(error, writer, start);
+  }
+}
+
+/** A refusal is short, however long it took to come to. So it counts as a stop. */
+function refuse(error: unknown, writer: PackedWriter, start: number): Rest {
+  if (!(error instanceof Failure)) throw error;
+  writer.at = start;
+  writer.refusal(error);
+  return PAUSE;
 }
 
 export function partsOf(chunk: Chunk): Buffer[] {

@@ -76,14 +76,13 @@ function* chunksOf(text: Text): Generator<Buffer, void> {
 export interface Block extends Part {
   /** So many bytes are theirs, and the rest starts the next block. */
   readonly used: number;
-  checkLongRows(): Generator<undefined, void>;
 }
 
 export interface Blocks {
   /** The first block has at least so many bytes, unless it is the last. */
   firstBytes: number;
   longestRow: number;
-  read(text: Buffer, isLast: boolean): Block;
+  read(text: Buffer, isLast: boolean): Generator<undefined, Block>;
 }
 
 export function* readBlocks(text: Text, blocks: Blocks): Generator<Part | undefined, void> {
@@ -91,20 +90,17 @@ export function* readBlocks(text: Text, blocks: Blocks): Generator<Part | undefi
   for (const chunk of chunksOf(text)) {
     if (length >= wanted) {
       const bytes = Buffer.concat(pending);
-      const block = blocks.read(bytes, false);
+      const block = yield* blocks.read(bytes, false);
       [pending, length] = [[bytes.subarray(block.used)], bytes.length - block.used];
       if (length > blocks.longestRow) throw tooLong(blocks.longestRow);
       // Doubling keeps a long row from being read over and over.
       wanted = Math.max(1, 2 * length);
-      yield* block.checkLongRows();
       yield block;
     } else yield;
     pending.push(chunk);
     length += chunk.length;
   }
-  const last = blocks.read(Buffer.concat(pending), true);
-  yield* last.checkLongRows();
-  yield last;
+  yield yield* blocks.read(Buffer.concat(pending), true);
 }
 
 export function tooLong(bytes: number): Failure {
