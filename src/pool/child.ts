@@ -46,9 +46,12 @@ const LAUNCHER = fileURLToPath(new URL('../sandbox/main.js', import.meta.url));
 // A worker's garbage dies young, so a small nursery costs no time and saves tens of megabytes.
 const NODE_FLAGS = ['--expose-gc', '--max-semi-space-size=1', '--v8-pool-size=1', '--no-warnings'];
 // With these, the whole way of a row is compiled as one piece, and takes half the time.
-const INLINING = ['size=1000', 'size-cumulative=20000', 'size-absolute=25000'].map(
-  (limit) => `--max-inlined-bytecode-${limit}`,
-);
+const INLINING = [
+  ...['size=1000', 'size-cumulative=20000', 'size-absolute=25000'].map((limit) => `--max-inlined-bytecode-${limit}`),
+  // Or else code that all routines share would be judged by how large it is for them all, and how seldom they take a branch.
+  '--reserve-inline-budget-scale-factor=0',
+  '--min-inlining-frequency=0.02',
+];
 /** That compiling can keep 25 MB of a worker's cap, which a small one cannot spare. */
 const FEWEST_MEGABYTES_FOR_INLINING = 1024;
 const STREAMS = ['stdout', 'stderr'] as const;

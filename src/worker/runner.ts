@@ -44,15 +44,15 @@ function toFailure(error: unknown, ran: boolean): Failure {
   return new Failure('internal', 'the worker met a fault of its own; the log has more', { ran });
 }
 
-/** Calls a routine with the row that starts there. */
-type Invoke = (start: number, strict: boolean) => Failure | undefined;
+/** Runs a claimed row of one routine, and publishes its reply. `place` is the row's in its message. */
+type RunRow = (start: number, strict: boolean, sequence: number, place: number) => void;
 
 /** One of the ways in which rows come and replies go. */
 interface Way {
   rows: RowSource;
   reply: Reply;
   /** By routine id. Each is compiled apart, and so holds no code for the other ways. */
-  invokes: Invoke[];
+  runRows: RunRow[];
 }
 
 export class Runner {
@@ -96,7 +96,7 @@ export class Runner {
     this.ways = Array.from({ length: (Packing.rows | Packing.replies) + 1 }, (_, packing) => ({
       rows: packing & Packing.rows ? new PackedRows(NO_FRAME) : new JsonRows(),
       reply: packing & Packing.replies ? packed : json,
-      invokes: [],
+      runRows: [],
     }));
     this.way = this.ways[Packing.none]!;
     for (const routine of routines) {
@@ -157,38 +157,44 @@ export class Runner {
   /** Gives how many of its rows it has finished. `first` is the first one's place in the message. */
   private runGroup(words: Int32Array, at: number, first: number): number {
     const { memory } = this;
-    const { reply } = this.way;
+    const { reply, runRows } = this.way;
+    const firstSequence = words[Header.firstSequence]! + first;
     const id = words[at + Group.routine]!;
     const strict = words[at + Group.strict] === 1;
     const rowCount = words[at + Group.rowCount]!;
     const rowAllowance = words[at + Group.rowAllowance]!;
     for (let row = 0; row < rowCount; row++) {
-      const sequence = (words[Header.firstSequence]! + first + row) | 0;
+      const sequence = (firstSequence + row) | 0;
       // Rows that it leaves are reclaimed, to be refused, or sent again when there is room for their replies.
       if (this.allowance < 0 || 2 * reply.writer.at > memory.textBytes || !memory.claim(sequence)) return row;
       if (id !== this.lastRoutine) this.tidy();
       this.lastRoutine = id;
       reply.allowance = rowAllowance === SHARED ? this.allowance : rowAllowance;
       reply.elements = 0;
-      const outcome = this.runRow(id, words[at + Group.words + row]!, strict);
-      this.allowance -= reply.elements;
-      this.hasCalled ||= memory.stage !== Stage.preparing;
-      memory.finish(sequence, first + row, reply.writer.at, outcome, reply.elements);
+      (runRows[id] ?? this.bind(id))(words[at + Group.words + row]!, strict, sequence, first + row);
     }
     return rowCount;
   }
 
-  private bind(id: number, { rows, reply }: Way): Invoke {
-    const invoker = (this.invokers[id] ??= new Invoker(this.routines[id]!, this.resources));
-    return specialised((start: number, strict: boolean) => invoker.invoke(rows.rowAt(start), strict, reply));
+  private bind(id: number): RunRow {
+    const { rows, reply, runRows } = this.way;
+    try {
+      const invoker = (this.invokers[id] ??= new Invoker(this.routines[id]!, this.resources));
+      return (runRows[id] = specialised((start: number, strict: boolean, sequence: number, place: number) =>
+        this.publish(reply, this.answer(invoker, rows, start, strict, reply), sequence, place),
+      ));
+    } catch (error) {
+      reply.writer.startReply();
+      return (_start, _strict, sequence, place) => this.publish(reply, this.fail(error, reply), sequence, place);
+    }
   }
 
-  private runRow(id: number, start: number, strict: boolean): number {
-    const { reply, invokes } = this.way;
+  /** This and the next write the reply, and give its outcome. */
+  private answer(invoker: Invoker, rows: RowSource, start: number, strict: boolean, reply: Reply): number {
     const { writer } = reply;
     writer.startReply();
     try {
-      let failure = (invokes[id] ??= this.bind(id, this.way))(start, strict);
+      let failure = invoker.invoke(rows.rowAt(start), strict, reply);
       const { warnings } = reply;
       if (writer.sawNotFinite) warnings.push(NOT_FINITE);
       if (strict && warnings.length > 0) failure ??= Failure.fromWarning(warnings[0]!, false);
@@ -200,12 +206,23 @@ export class Runner {
       writer.failWithOutputs(failure);
       return encodeOutcome(failure.code, failure.ran);
     } catch (error) {
-      const ran = this.memory.stage !== Stage.preparing;
-      // Earlier routines may have leaked the memory that this call lacks, so a fresh worker gets to try.
-      if (error instanceof RangeError && !ran && this.replaceable && this.hasCalled) this.leave(EXIT_OUT_OF_MEMORY);
-      const failure = toFailure(error, ran);
-      writer.fail(failure);
-      return encodeOutcome(failure.code, failure.ran);
+      return this.fail(error, reply);
     }
+  }
+
+  private fail(error: unknown, { writer }: Reply): number {
+    const ran = this.memory.stage !== Stage.preparing;
+    // Earlier routines may have leaked the memory that this call lacks, so a fresh worker gets to try.
+    if (error instanceof RangeError && !ran && this.replaceable && this.hasCalled) this.leave(EXIT_OUT_OF_MEMORY);
+    const failure = toFailure(error, ran);
+    writer.fail(failure);
+    return encodeOutcome(failure.code, failure.ran);
+  }
+
+  private publish({ writer, elements }: Reply, outcome: number, sequence: number, place: number): void {
+    const { memory } = this;
+    this.allowance -= elements;
+    this.hasCalled ||= memory.stage !== Stage.preparing;
+    memory.finish(sequence, place, writer.at, outcome, elements);
   }
 }

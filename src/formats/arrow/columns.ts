@@ -74,6 +74,10 @@ function integersOf(span: Span, isLarge: boolean): (index: number) => number {
   return isLarge ? (index): number => span.int64(8 * index) : (index): number => span.int32(4 * index);
 }
 
+function lowWordsOf(span: Span, width: number): (index: number) => number {
+  return (index) => span.int32(width * index);
+}
+
 class ColumnReader {
   private buffers: Span[] = [];
   /** Nothing if it has no nulls. */
@@ -160,7 +164,10 @@ class ColumnReader {
     }
     for (let row = 0; row < length; row += CHECKS_A_SLICE, yield)
       checkOffsets(this.buffers[1]!, type.startsWith('Large'), row, Math.min(length, row + CHECKS_A_SLICE), limit);
-    return integersOf(this.buffers[1]!, type.startsWith('Large'));
+    const offsets = this.buffers[1]!;
+    // Nearly always the upper half of a large one is known to be 0, and reading that too would take twice as long.
+    if (limit >= 2 ** 31) return integersOf(offsets, type.startsWith('Large'));
+    return lowWordsOf(offsets, type.startsWith('Large') ? 8 : 4);
   }
 
   private *strings(packBytes: PackBytes): Checking<PackCell> {

@@ -13,17 +13,21 @@ const LONG_TEXT = 128;
 
 /** Tells whether all of it was ASCII, and no NUL. */
 function copyAscii(source: DataView, from: number, target: DataView, to: number, length: number): boolean {
-  let at = 0;
   let seen = 0;
-  for (; at + 4 <= length; at += 4) {
-    const word = source.getInt32(from + at, true);
-    target.setInt32(to + at, word, true);
-    seen |= word | (word - 0x01010101);
-  }
-  for (; at < length; at++) {
-    const byte = source.getUint8(from + at);
-    target.setUint8(to + at, byte);
-    seen |= byte | (byte - 1);
+  if (length < 4) {
+    for (let at = 0; at < length; at++) {
+      const byte = source.getUint8(from + at);
+      target.setUint8(to + at, byte);
+      seen |= byte | (byte - 1);
+    }
+  } else {
+    for (let next = 0; next < length; next += 4) {
+      // The last word may overlap the one before it.
+      const at = Math.min(next, length - 4);
+      const word = source.getInt32(from + at, true);
+      target.setInt32(to + at, word, true);
+      seen |= word | (word - 0x01010101);
+    }
   }
   return (seen & 0x80808080) === 0;
 }
