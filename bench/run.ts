@@ -8,7 +8,7 @@ import { hammer, post } from './clients.js';
 import { mapFile } from './files.js';
 import { allOfGsl, tenOfGsl, timeImport } from './importing.js';
 import { folder, type Kind, type Memory, type Server, start } from './servers.js';
-import { ARROW_MAPS, arrowDotOf, csvMapOf, type Twins } from './tables.js';
+import { ARROW_MAPS, arrowDotOf, convertedDotOf, csvMapOf, quotesOf, type Twins } from './tables.js';
 import {
   COMPUTE,
   declarationsOf,
@@ -240,18 +240,29 @@ const SECTIONS: Record<string, () => Promise<void>> = {
         `MB idle and at the peak of a ${figure(work.body.length / 1e6)} MB ${label}: server ${server}, a worker ${worker}`,
       );
     }
+  },
+  async holdups() {
     const server = await start('routined');
     await hammer(server, SQRT, 4, 0.5);
-    const tables = { JSON: map, CSV: csvMapOf(880_000)[0], Arrow: ARROW_MAPS.sqrt!(2_000_000)[0] };
-    for (const [form, work] of Object.entries(tables)) {
-      const slowest = await repeat(ROUNDS, async () => {
-        const [{ verify }, { latencies }] = await Promise.all([post(server, work), hammer(server, SQRT, 1, 1.5)]);
-        verify();
-        return latencies.reduce((a, b) => Math.max(a, b));
-      });
-      console.log(
-        `the slowest single call during ${figure(work.body.length / 1e6)} MB of ${form}: ${spread(slowest)} ms`,
-      );
+    async function slowestDuring(work: LargeWork): Promise<number> {
+      gc!();
+      const [{ verify }, { latencies }] = await Promise.all([post(server, work), hammer(server, SQRT, 1, 1.5)]);
+      verify();
+      return latencies.reduce((a, b) => Math.max(a, b));
+    }
+    const rows = MAPS.sqrt(780_000);
+    const tables: Record<string, Twins> = {
+      '16 MB of CSV': [csvMapOf(880_000)[0], rows],
+      '16 MB of Arrow': [ARROW_MAPS.sqrt!(2_000_000)[0], rows],
+      'a CSV cell of 8 million quotes': quotesOf(8_000_000),
+      'an Arrow row of 4 million Int32': convertedDotOf(2_000_000),
+    };
+    for (const [label, [table, json]] of Object.entries(tables)) {
+      const pairs = await repeat(ROUNDS, async (): Promise<Pair> => [
+        await slowestDuring(table),
+        await slowestDuring(json),
+      ]);
+      report(`the slowest call during ${label}, against JSON`, 'ms', pairs);
     }
     await server.stop();
   },

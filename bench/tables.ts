@@ -1,7 +1,7 @@
 // The same rows as a table and as JSON. Polars writes and reads the Arrow.
 import assert from 'node:assert/strict';
 import pl from 'nodejs-polars';
-import { dotOf, type LargeWork, MAPS, real } from './workloads.js';
+import { dotOf, jsonWork, type LargeWork, MAPS, real } from './workloads.js';
 
 /** The service is sent the first, and the baseline the second. */
 export type Twins = [table: LargeWork, json: LargeWork];
@@ -77,6 +77,24 @@ export function arrowDotOf(count: number): Twins {
   const product = x.reduce((sum, each, index) => sum + each * y[index]!, 0);
   const columns = [pl.Series('x', [x], pl.List(pl.Float64)), pl.Series('y', [y], pl.List(pl.Float64))];
   return [arrowWork('ddot', columns, (column) => Math.abs(column('result')[0]! / product - 1) < 1e-12), dotOf(count)];
+}
+
+/** Its integers must be converted one by one. */
+export function convertedDotOf(count: number): Twins {
+  const digits = listOf(count, (i) => i % 10);
+  const product = digits.reduce((sum, digit) => sum + digit * digit, 0);
+  const columns = ['x', 'y'].map((name) => pl.Series(name, [digits], pl.List(pl.Int32)));
+  return [
+    arrowWork('ddot', columns, (column) => column('result')[0] === product),
+    jsonWork('/map/ddot', [[digits, digits]], ([answer]: { result: number }[]) => answer?.result === product),
+  ];
+}
+
+/** One string, all of which both forms must escape. */
+export function quotesOf(count: number): Twins {
+  const body = Buffer.from(`text\n"${'""'.repeat(count)}"\n`);
+  const check = (reply: Buffer): void => assert(reply.toString().endsWith(`",${count},,\n`), 'wrong CSV');
+  return [{ route: '/map/strlen', type: 'text/csv', body, check }, MAPS.strlen(1, () => ['"'.repeat(count)])];
 }
 
 export function csvOf(count: number): Buffer {

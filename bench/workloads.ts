@@ -32,7 +32,7 @@ export const COMPUTE: SmallWork = { route: '/call/compute', body: '[5]', answer:
 /** Spread over 0 to 1000, with all of a double's digits. */
 export const real = (index: number): number => (((index + 1) * Math.PI) % 1) * 1000;
 
-function jsonWork<Answer>(route: string, body: unknown, holds: (answer: Answer) => boolean): LargeWork {
+export function jsonWork<Answer>(route: string, body: unknown, holds: (answer: Answer) => boolean): LargeWork {
   const check = (reply: Buffer): void =>
     assert(holds(JSON.parse(reply.toString()) as Answer), `${route} answered wrongly`);
   return { route, type: 'application/json', body: Buffer.from(JSON.stringify(body)), check };
