@@ -74,8 +74,8 @@ function integersOf(span: Span, isLarge: boolean): (index: number) => number {
   return isLarge ? (index): number => span.int64(8 * index) : (index): number => span.int32(4 * index);
 }
 
-function lowWordsOf(span: Span, width: number): (index: number) => number {
-  return (index) => span.int32(width * index);
+function lowHalvesOf(span: Span): (index: number) => number {
+  return (index) => span.int32(8 * index);
 }
 
 class ColumnReader {
@@ -162,12 +162,11 @@ class ColumnReader {
       if (length * width > limit) throw damaged('a buffer is too short for its column');
       return multiplesOf(width);
     }
+    const [offsets, isLarge] = [this.buffers[1]!, type.startsWith('Large')];
     for (let row = 0; row < length; row += CHECKS_A_SLICE, yield)
-      checkOffsets(this.buffers[1]!, type.startsWith('Large'), row, Math.min(length, row + CHECKS_A_SLICE), limit);
-    const offsets = this.buffers[1]!;
-    // Nearly always the upper half of a large one is known to be 0, and reading that too would take twice as long.
-    if (limit >= 2 ** 31) return integersOf(offsets, type.startsWith('Large'));
-    return lowWordsOf(offsets, type.startsWith('Large') ? 8 : 4);
+      checkOffsets(offsets, isLarge, row, Math.min(length, row + CHECKS_A_SLICE), limit);
+    // Under this limit the upper half of a large one is known to be 0, and reading that too would take twice as long.
+    return isLarge && limit < 2 ** 31 ? lowHalvesOf(offsets) : integersOf(offsets, isLarge);
   }
 
   private *strings(packBytes: PackBytes): Checking<PackCell> {
